@@ -1,0 +1,1 @@
+"""Rigfit: measurement tables in, fitted curves and coefficients out."""
