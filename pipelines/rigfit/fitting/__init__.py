@@ -1,0 +1,1 @@
+"""Arrays and a model in; coefficients, curves and flags out. Knows no file and no database."""

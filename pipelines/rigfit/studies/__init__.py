@@ -1,0 +1,1 @@
+"""What a test is: study files, their formulas and their units."""
