@@ -25,7 +25,7 @@ MEANINGS = {
     Flag.AT_BOUND: "A parameter stopped at a limit set in the study file; the data would take it further.",
     Flag.NOT_IDENTIFIABLE: "The data do not pin a parameter down: very different values fit about as well.",
     Flag.NOT_CONVERGED: "The search did not settle on one best fit.",
-    Flag.PATTERNED_RESIDUALS: "The residuals run in a pattern, so the model misses part of the curve's shape.",
+    Flag.PATTERNED_RESIDUALS: "The residuals run in a pattern, so the model misses the curve's shape.",
     Flag.OUTLIER: "A reading lies far from the rest. It stays in the fit until its `exclude` cell is true.",
     Flag.LACK_OF_FIT: "The model misses repeated readings by more than they differ from each other.",
     Flag.EXTRAPOLATED: "A derived value lies outside the range that was measured.",
