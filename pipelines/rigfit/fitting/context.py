@@ -6,7 +6,7 @@ from typing import Any
 
 from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Estimate, Fit
-from rigfit.fitting.series import Series
+from rigfit.fitting.series import Floats, Series
 from rigfit.studies.spec import Model, Study
 
 
@@ -32,3 +32,11 @@ class Prepared:
     notes: list[str] = field(default_factory=list)
     logged: bool | None = None
     """Overrides the study's `logged`, as where a trace has been reduced to its peaks."""
+
+
+@dataclass(frozen=True, slots=True)
+class Incomplete:
+    """What a column step returns where it could not fill every row. Fits of the column repeat the reason."""
+
+    values: Floats
+    reason: str

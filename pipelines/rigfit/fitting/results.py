@@ -74,6 +74,8 @@ class Fit:
     estimates: dict[str, Estimate] = field(default_factory=dict)
     curves: list[Curve] = field(default_factory=list)
     points: Points | None = None
+    borrowed: list[tuple[Series, Points]] = field(default_factory=list)
+    """The control rows that joined the fit, each with the series that its `Points.rows` refer to."""
     formula: str | None = None
     """The model's formula that was fitted. Given the estimates, it must yield the curve `mean`."""
     x_name: str | None = None

@@ -6,7 +6,7 @@ A step is a module of this package. It defines the function for the key that nam
     models.*.prepare   prepare(context) -> Prepared | None
     models.*.step, with models.*.compare
                        compare(context, reference: Context) -> Fit | None
-    columns.*.step     column(series, others: Sequence[Series], options) -> Floats
+    columns.*.step     column(series, others: Sequence[Series], options) -> Floats | Incomplete | None
 
 None means that the model does not suit the series, which then gets no fit of it. A step raises
 `RefusalError` where the model suits but the data fall short.
