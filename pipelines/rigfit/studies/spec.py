@@ -136,6 +136,7 @@ class Model(_Section):
     runout: str | None = None
     optional: bool = False
     empirical: bool = False
+    number_units: dict[Annotated[str, Field(pattern=r"^\d+(\.\d+)?([eE][-+]?\d+)?$")], str] = {}
     shared_within: Words = []
     compare: Comparison | None = None
     parameters: dict[str, Parameter] = {}
