@@ -94,6 +94,10 @@ class Fit:
     is_best: bool | None = None
     covariance: Floats | None = None
     covariance_names: tuple[str, ...] = ()
+    scatter: Estimate | None = None
+    """The residual SD with its error and interval. If None, they follow from `rmse` and `dof`."""
+    critical: float | None = None
+    """Standard errors in half a symmetric 95 % interval. If None, it is Student's t for `dof`."""
 
     @property
     def status(self) -> Literal["ok", "flagged", "refused"]:

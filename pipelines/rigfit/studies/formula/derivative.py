@@ -1,6 +1,6 @@
 """Exact derivatives of a formula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from math import log
 
 from rigfit.studies.formula.tree import Call, Name, Node, Number, call
@@ -13,6 +13,8 @@ def _add(a: Node, b: Node) -> Node:
 
 
 def _negate(a: Node) -> Node:
+    if isinstance(a, Call) and a.function == "neg":
+        return a.args[0]
     return Number(-a.value) if isinstance(a, Number) else call("neg", a)
 
 
@@ -71,8 +73,10 @@ def derivative(node: Node, name: str) -> Node:
             return _subtract(du, dv)
         case "neg":
             return _negate(du)
-        case "*" | "chain":
+        case "*":
             return _add(_multiply(du, v), _multiply(u, dv))
+        case "chain":
+            return _add(ZERO if du == ZERO else _chain(du, v), _chain(u, dv))
         case "/":
             return _divide(_subtract(du, _multiply(node, dv)), v)
         case "**":
@@ -88,6 +92,17 @@ def derivative(node: Node, name: str) -> Node:
         case "<=" | ">=":
             return ZERO
     return _multiply(_OUTER[node.function](u), du)
+
+
+def at_zero(node: Node, zeroed: Container[str]) -> Node:
+    """The tree with these names set to 0, and the terms that vanish with them taken out."""
+    if not isinstance(node, Call):
+        return ZERO if isinstance(node, Name) and node.id in zeroed else node
+    args = tuple(at_zero(arg, zeroed) for arg in node.args)
+    if node.function == "neg":
+        return _negate(args[0])
+    simplify = {"+": _add, "-": _subtract, "*": _multiply, "/": _divide}.get(node.function)
+    return simplify(*args) if simplify else Call(node.function, args)
 
 
 def _power_rule(power: Call, d_base: Node, d_exponent: Node) -> Node:

@@ -99,7 +99,12 @@ class Program:
         for register, name in self._inputs:
             registers[register] = values[name]
         for register, operation, args in self._steps:
-            registers[register] = operation(*[registers[arg] for arg in args])
+            if len(args) == 2:  # Spelt out, because fits spend much of their time in this loop.
+                registers[register] = operation(registers[args[0]], registers[args[1]])
+            elif len(args) == 1:
+                registers[register] = operation(registers[args[0]])
+            else:
+                registers[register] = operation(*[registers[arg] for arg in args])
         return [registers[output] for output in self._outputs]
 
 
