@@ -1,32 +1,114 @@
-"""The reader's entry point."""
+"""The reader's entry point: a batch of files in, shared tables and each file's problems out."""
 
-import re
+from collections import defaultdict
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import polars as pl
 
 from rigfit.problems import Problem
-from rigfit.reading.tables import Column, FileReading, RawFile, Reading, Segment, Table
+from rigfit.reading.assembling import Layout, Piece, assemble
+from rigfit.reading.decoding import decode
+from rigfit.reading.limits import MAX_FILE_BYTES, TEXT_EXTENSIONS, WORKBOOK_EXTENSIONS, Unreadable, too_large
+from rigfit.reading.pieces import find_pieces
+from rigfit.reading.separators import find_marks, find_separator
+from rigfit.reading.tables import FileReading, RawFile, Reading, Segment, Table
+
+_WORKBOOK_SIGNATURES = (
+    b"PK\x03\x04",
+    b"\xd0\xcf\x11\xe0",
+    b"\x09\x00\x04\x00",
+    b"\x09\x02\x06\x00",
+    b"\x09\x04\x06\x00",
+)
+# A panic in a Rust library is no Exception.
+_FAULTS = (Exception, pl.exceptions.PanicException)
 
 
 def read_files(files: Sequence[RawFile]) -> Reading:
-    """Read a batch of files. A fault is a problem of that file, never an exception."""
-    reading = Reading([FileReading("utf-8", ",") for _ in files], [])
-    for index, file in enumerate(files):
+    """Read a batch of files. A fault is a problem of that one file, never an exception."""
+    reports = [FileReading() for _ in files]
+    alike: dict[Layout, list[Piece]] = defaultdict(list)
+    for index, (file, report) in enumerate(zip(files, reports, strict=True)):
         try:
-            frame = pl.read_csv(file.data, infer_schema=False)
-        except pl.exceptions.PolarsError as error:
-            reading.files[index].problems.append(Problem("unreadable", str(error)))
-            continue
-        columns = tuple(_column(cells, position) for position, cells in enumerate(frame, 1))
-        lines = pl.int_range(2, frame.height + 2, dtype=pl.UInt32, eager=True)
-        reading.tables.append(Table(columns, lines, (Segment(index, 0, frame.height, 1),)))
-    return reading
+            for piece in _pieces(file, index, report):
+                alike[piece.layout].append(piece)
+        except Unreadable as error:
+            report.problems.append(error.problem)
+        except _FAULTS as error:
+            report.problems.append(_unexpected(error))
+    return Reading(reports, [table for pieces in alike.values() for table in _tables(pieces, reports)])
 
 
-def _column(cells: pl.Series, position: int) -> Column:
-    found = re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", cells.name)
-    name, unit = found.groups() if found else (cells.name, None)
-    numbers = cells.cast(pl.Float64, strict=False)
-    all_numeric = numbers.null_count() == cells.null_count()
-    return Column(cells.name, name, unit, position, numbers, lambda: cells, all_numeric)
+def _pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
+    extension = PurePath(file.name).suffix.lower()
+    if extension not in TEXT_EXTENSIONS + WORKBOOK_EXTENSIONS:
+        kind = f"{extension} files" if extension else "files without an extension"
+        known = ", ".join(TEXT_EXTENSIONS + WORKBOOK_EXTENSIONS)
+        raise Unreadable(
+            "unknown_format", f"Rigfit does not read {kind}. Export the table as one of: {known}."
+        )
+    if len(file.data) > MAX_FILE_BYTES:
+        report.problems.append(too_large(len(file.data)))
+        return []
+    if not file.data:
+        raise Unreadable("empty_file", "The file is empty. Export it again.")
+    # Instruments save text as .xls and people rename workbooks, so the content decides.
+    read = _workbook_pieces if file.data.startswith(_WORKBOOK_SIGNATURES) else _text_pieces
+    if pieces := read(file, index, report):
+        return pieces
+    message = "No table was found. A table has a line of column names, such as time [s], force [N], and rows below it."
+    raise Unreadable("no_table", message)
+
+
+def _text_pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
+    text = decode(file.data, file.options.encoding, report)
+    report.separator = find_separator(text, file.options.separator)
+    marks = find_marks(text, report.separator, file.options.decimal)
+    return find_pieces(text, report.separator, marks, file.options.day_first, Segment(index, 0, 0, 0), report)
+
+
+def _workbook_pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
+    from rigfit.reading.workbooks.sheets import read_sheets
+
+    sheets = read_sheets(file.data)
+    marks = find_marks(
+        b"".join(text[:200_000] for _, text in sheets), "\t", file.options.decimal, workbook=True
+    )
+    pieces: list[Piece] = []
+    skipped: list[Problem] = []
+    for name, text in sheets:
+        try:
+            pieces += find_pieces(
+                text, "\t", marks, file.options.day_first, Segment(index, 0, 0, 0, sheet=name), report
+            )
+        except Unreadable as error:
+            fault = error.problem
+            if fault.code != "no_header" or len(sheets) == 1:
+                raise Unreadable(fault.code, f"Sheet {name}: {fault.message}", fault.line) from error
+            skipped.append(
+                Problem(
+                    fault.code, f"Sheet {name} was left out. {fault.message}", fault.line, severity="warning"
+                )
+            )
+    report.problems += skipped
+    return pieces
+
+
+def _tables(pieces: list[Piece], reports: list[FileReading]) -> list[Table]:
+    """One table; or, should that fail, one for each file, so that only the file at fault suffers."""
+    try:
+        return [assemble(pieces)]
+    except _FAULTS as error:
+        by_file = defaultdict(list)
+        for piece in pieces:
+            by_file[piece.segment.file].append(piece)
+        if len(by_file) > 1:
+            return [table for own in by_file.values() for table in _tables(own, reports)]
+        reports[pieces[0].segment.file].problems.append(_unexpected(error))
+        return []
+
+
+def _unexpected(error: BaseException) -> Problem:
+    cause = f"{type(error).__name__}: {str(error)[:120]}"
+    return Problem("unreadable", f"The file could not be read ({cause}). Export it again as CSV or .xlsx.")

@@ -10,8 +10,10 @@ MAX_CELLS = 500_000_000
 MAX_UNPACKED_BYTES = 512 * MIB
 MAX_SHEET_CELLS = 20_000_000
 MAX_BLOCKS = 5_000
-MAX_TEXT_LINES = 100_000
+MAX_TEXT_LINES = 50_000
 """Lines of a file that lie outside its tables."""
+MAX_IRREGULAR_CELLS = 3_000_000
+"""Cells in rows that must be looked at one by one."""
 
 TEXT_EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".lvm")
 WORKBOOK_EXTENSIONS = (".xlsx", ".xls", ".ods")

@@ -1,0 +1,124 @@
+"""A table's rows as text that polars can split, with the line that each came from."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rigfit.reading.rows import Cursor
+from rigfit.reading.totals import NOT_A_TOTAL
+
+_ROWS_AT_ONCE = 2000
+_PLAIN_VALUE = re.compile(r"[ +.,-]*[0-9][-+0-9.,eE :/]*")
+_BLANK_LINES = re.compile(rb"^[ \t,;|]*\n", re.MULTILINE)
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """Rows of this shape are data beyond doubt, so they are taken without being split."""
+
+    separator: str
+    anchor: int
+    """This cell starts with a number."""
+    plain: bool
+    """The anchor holds nothing but a number or a time."""
+    labels: tuple[int, ...]
+    """These cells may hold any text but the name of a statistic."""
+    least: int
+    most: int
+    quoted: bool
+    spaced: bool
+    """Blank lines may lie between the rows."""
+
+
+@dataclass(slots=True)
+class Body:
+    separator: str
+    chunks: list[bytes | memoryview] = field(default_factory=list)
+    lines: list[range | NDArray[np.int64]] = field(default_factory=list)
+    rows: int = 0
+
+    def add_cells(self, cells: list[str], line: int) -> None:
+        quoted = (
+            '"' + cell.replace('"', '""') + '"' if '"' in cell or self.separator in cell else cell
+            for cell in cells
+        )
+        self._add((self.separator.join(quoted) + "\n").encode(), range(line, line + 1))
+
+    def add_run(self, cursor: Cursor, shape: Shape, limit: int) -> bool:
+        """Takes the rows of one shape that lie at the cursor. False if there are none."""
+        pattern, before = _pattern(shape), self.rows
+        while found := pattern.match(cursor.data, cursor.offset, limit):
+            count = cursor.data.count(b"\n", *found.span())
+            chunk: bytes | memoryview = memoryview(cursor.data)[found.start() : found.end()]
+            lines: range | NDArray[np.int64] = range(cursor.line, cursor.line + count)
+            if shape.spaced:
+                filled = [bool(line.strip(b" \t,;|")) for line in found[0].split(b"\n")]
+                chunk, lines = _BLANK_LINES.sub(b"", chunk), np.flatnonzero(filled) + cursor.line
+            self._add(_spaces_to_tabs(bytes(chunk)) if shape.separator == " " else chunk, lines)
+            cursor.skip(found.end(), count)
+        return self.rows > before
+
+    def last_line(self) -> bytes:
+        return bytes(self.chunks[-1][-4096:])[:-1].rpartition(b"\n")[2]
+
+    def drop_last(self) -> int:
+        """Removes the last row and gives its line."""
+        chunk, lines = bytes(self.chunks.pop()), self.lines.pop()
+        self.rows -= len(lines)
+        if len(lines) > 1:
+            self._add(chunk[: chunk.rindex(b"\n", 0, -1) + 1], lines[:-1])
+        return int(lines[-1])
+
+    def _add(self, chunk: bytes | memoryview, lines: range | NDArray[np.int64]) -> None:
+        self.chunks.append(chunk)
+        self.lines.append(lines)
+        self.rows += len(lines)
+
+
+def is_plain_value(cell: str) -> bool:
+    return bool(_PLAIN_VALUE.fullmatch(cell))
+
+
+def _spaces_to_tabs(chunk: bytes) -> bytes:
+    chunk = chunk.replace(b" ", b"\t")
+    while b"\t\t" in chunk:
+        chunk = chunk.replace(b"\t\t", b"\t")
+    return chunk.replace(b"\n\t", b"\n").lstrip(b"\t")
+
+
+@lru_cache(maxsize=512)
+def _pattern(shape: Shape) -> re.Pattern[bytes]:
+    marks = " \t" if shape.separator == " " else shape.separator
+    between = "[ \t]++" if shape.separator == " " else re.escape(marks)
+    anything = rf'[^{marks}\n"]' + ("++" if shape.separator == " " else "*+")
+    before, after = " +.,<>-", "+.,eE :/0-9-"
+    value = f"[{_without(before, marks)}]*+[0-9]"
+    value += f"[{_without(after, marks)}]*+" if shape.plain else rf'[^{marks}\n"]*+'
+    if shape.quoted and shape.separator != " ":
+        anything = rf'(?:"[^"\n]*+"|{anything})'
+        value = rf'(?:{value}|"[{before}]*+[0-9]' + (f'[{after}]*+")' if shape.plain else r'[^"\n]*+")')
+    cells = []
+    for position in range(max((shape.anchor, *shape.labels)) + 1):
+        if position in shape.labels:
+            cells.append(
+                ("(?! *(?:#|//))" if position == 0 else "") + NOT_A_TOTAL.decode("latin-1") + anything
+            )
+        elif position < shape.anchor:
+            cells.append(f"(?:{value}| *+)" if shape.separator != " " else value)
+        else:
+            cells.append(value if position == shape.anchor else anything)
+    least, most = (max(count - len(cells), 0) for count in (shape.least, shape.most))
+    row = between.join(cells) + (
+        (between + anything) * least if least < 12 else f"(?:{between}{anything}){{{least}}}"
+    )
+    row += f"(?:{between}{anything}){{0,{most - least}}}" if most > least else ""
+    row = ("[ \t]*+" if shape.separator == " " else "") + row + rf"[{marks} ]*+\n"
+    gaps = rf"(?:[{marks} ]*+\n){{0,3}}" if shape.spaced else ""
+    return re.compile(f"(?:{gaps}{row}){{1,{_ROWS_AT_ONCE}}}".encode("latin-1"))
+
+
+def _without(characters: str, marks: str) -> str:
+    return "".join(character for character in characters if character not in marks)

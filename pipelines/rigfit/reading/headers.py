@@ -1,0 +1,325 @@
+"""Finds the rows that name a table's columns: captions, names and units."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from rigfit.reading.cells import BLANK, MISSING, TEXT, VALUES
+from rigfit.reading.headings import Heading, bare_unit, is_written_unit, split_heading
+from rigfit.reading.rows import Row, split_at_spaces
+from rigfit.studies.unit_spelling import same_unit
+
+_MAX_ROWS_BELOW_NAMES = 8
+_MAX_STACK = 6
+_COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|$)")
+_UNIT_LABEL = re.compile(r"(?:^|[^a-z])(?:units?|einheit|unité|jednostk)|^ед(?:\.|иниц)", re.IGNORECASE)
+_ENTRY_MARK = re.compile(r"^#\D|:$|: |=")
+_REPLICATE = re.compile(r"\D{0,12}\d+|[A-ZА-Я]|[IVX]+")
+_SYMBOLS_OF_QUANTITIES = frozenset("tTSHGMLkdnfav")
+_NAMES_AS_WELL = frozenset(
+    {"cycle", "cycles", "count", "strain", "ratio", "fraction", "day", "year", "циклы"}
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    headings: tuple[Heading, ...]
+    names: Row
+    top: int
+    """Index of its first row among the rows above the data."""
+    bottom: int
+    """Index after its last row."""
+
+
+def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
+    """The header for a first row of data, among the rows above it."""
+    values = [position for position, kind in enumerate(data.kinds) if kind in VALUES + MISSING]
+    values = values if values[0] in data.values else data.values
+    stack = _stack(above, data, values, separator)
+    if not stack:
+        return None
+    rows = [row for _, row in stack]
+    units = next((at for at in reversed(range(len(rows))) if is_unit_row(rows[at], values)), None)
+    names = _names_index(rows, units, data, values)
+    if names is None:
+        units, names = None, _names_index(rows, None, data, values)
+        if names is None:
+            return None
+    if units is not None and (abs(units - names) > 2 or rows[units].line < rows[names].line - 2):
+        units = None
+    first, last = names, max(names, units or 0)
+    headings = [_heading(cell) for cell in _padded(rows[names])]
+    if names + 1 < len(rows) and names + 1 != units and _is_subheading(rows[names], rows[names + 1], values):
+        headings, last = _with_subheadings(headings, rows[names + 1]), max(last, names + 1)
+    if units is not None:
+        headings, first = _with_units(headings, rows[units]), min(names, units)
+        # Loggers add a row about each channel, such as `Smp` or `Avg`, under the units.
+        while (
+            last + 1 < len(rows) and data.kinds[data.lead] in VALUES and MISSING not in rows[last + 1].kinds
+        ):
+            last += 1
+    top = stack[first][0]
+    if top and _is_caption_row(above[top - 1], headings):
+        headings = _with_groups(headings, _by_specimen(headings, above[top - 1]))
+        # Above names that differ it may just as well be an entry, so it counts as both.
+        top -= _names_repeat(headings) and not above[top - 1].has_values
+    return Header(_trimmed(headings, data), rows[names], top, stack[last][0] + 1)
+
+
+def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
+    """The row as a header although it holds numbers: sizes, temperatures or the numbers of replicates."""
+    if len(row.cells) < max(len(data.cells), 2) or not data.has_values or is_unit_row(data, row.values):
+        return None
+    numbers = [row.cells[position] for position in row.values]
+    counts = len(numbers) > 1 and all(
+        after in ("1", str(int(before) + 1)) if before.isdecimal() else False
+        for before, after in pairwise(["0", *numbers])
+    )
+    over_values = row.kind(data.lead) == TEXT and data.kinds[data.lead] in VALUES
+    if not (counts or over_values):
+        return None
+    if above and above[-1].kinds and not above[-1].has_values and not above[-1].cell(row.values[-1]):
+        upper = above[-1]
+        if upper.kind(row.values[0]) == TEXT and (
+            row.lead == row.values[0] > upper.lead or upper.lead > row.lead
+        ):
+            headings = _with_subheadings([_heading(cell) for cell in _padded(upper)], row)
+            return Header(_trimmed(headings, data), upper, len(above) - 1, len(above) + 1)
+    if row.kinds[row.lead] != TEXT:
+        return None
+    return Header(_trimmed([_heading(cell) for cell in _padded(row)], data), row, len(above), len(above) + 1)
+
+
+def plain_header(row: Row, index: int) -> Header:
+    """A row as the header of a table that has no numbers to go by."""
+    return Header(tuple(_heading(cell) for cell in row.cells), row, index, index + 1)
+
+
+def is_unit_row(row: Row, values: list[int]) -> bool:
+    """Whether the cells above the values are mostly units."""
+    if row.has_values and any(row.cells[position] != "1" for position in row.values):
+        return False
+    cells = [cell for position in values if (cell := row.cell(position))]
+    units = [cell for cell in cells if (cell[0] in "[(" and cell[-1] in "])") or is_written_unit(cell)]
+    if not units:
+        return False
+    if row.lead < values[0] and row.kinds[row.lead] == TEXT and not _UNIT_LABEL.search(row.cells[row.lead]):
+        return all(cell[0] in "[(" for cell in [row.cells[row.lead], *units])
+    if all(cell in "-–—1" for cell in units):
+        return row.kinds[row.lead] == MISSING and len(units) == len(cells) and values[0] > row.lead
+    telling = [unit for unit in units if len(unit) > 1 and unit.lower() not in _NAMES_AS_WELL]
+    if len(units) == len(cells):
+        letters = all(len(unit) == 1 and unit not in _SYMBOLS_OF_QUANTITIES for unit in units)
+        return bool(telling) or letters or len(cells) < len(values) or row.lead == values[0] > 0
+    others = [cell for cell in cells if cell not in units]
+    if any(split_heading(cell)[1] for cell in others):
+        return False
+    # Loggers put short codes, such as `TS` for a time stamp, among the units.
+    words = sum(len(cell) > 3 for cell in others)
+    return bool(telling) and (words < len(units) or (words == len(units) and not telling[0].isalpha()))
+
+
+def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> list[tuple[int, Row]]:
+    """The nearest rows that could belong to a header, top first, with their indices."""
+    stack: list[tuple[int, Row]] = []
+    for index in range(len(above) - 1, max(len(above) - 1 - _MAX_ROWS_BELOW_NAMES - _MAX_STACK, -1), -1):
+        row = _as_header_row(above[index], data, separator)
+        is_units = bool(row.kinds) and is_unit_row(row, values)
+        over_values = [kind for position in values if (kind := row.kind(position)) != BLANK]
+        if is_units or (
+            (row.filled > 1 or data.filled == 1 or row.lead > data.lead)
+            and TEXT in row.kinds + "".join(over_values)
+            and over_values
+            and sum(kind in VALUES for kind in over_values) * 2 < len(over_values)
+        ):
+            stack.append((index, row))
+        elif row.has_values or (
+            stack and _names(stack[-1][1], values) and not is_unit_row(stack[-1][1], values)
+        ):
+            break
+        if len(stack) == _MAX_STACK:
+            break
+    return stack[::-1]
+
+
+def _as_header_row(row: Row, data: Row, separator: str) -> Row:
+    """Without a comment mark before the first name and, between spaces, split to the data's width."""
+    if not row.kinds:
+        return row
+    if separator == " ":
+        ways = split_at_spaces(
+            _COMMENT_MARK.sub("", row.text.strip()) if row.fields != data.fields else row.text
+        )
+        widths = [len(cells) for cells in split_at_spaces(data.text)]
+        return row.with_cells(
+            next((cells for width in widths for cells in ways if len(cells) == width), ways[0])
+        )
+    if len(row.cells[0]) > 1 and row.cells[0][0] in "#/!" and _COMMENT_MARK.match(row.cells[0]):
+        return row.with_cells([_COMMENT_MARK.sub("", row.cells[0]), *_padded(row)[1:]])
+    return row
+
+
+def _names(row: Row, values: list[int]) -> int:
+    """How many different names the row gives the values; 0 if it leaves most of them without."""
+    names = [row.cells[position] for position in values if row.kind(position) == TEXT]
+    return len(set(names)) if len(names) * 2 >= len(values) or len(names) > 2 else 0
+
+
+def _unit_count(row: Row, values: list[int]) -> int:
+    return sum(split_heading(row.cell(position))[1] is not None for position in values)
+
+
+def _names_index(rows: list[Row], units: int | None, data: Row, values: list[int]) -> int | None:
+    candidates = [at for at, row in enumerate(rows) if at != units and _names(row, values)]
+    if units is not None:
+        upper = [at for at in candidates if at < units]
+        lower = [at for at in candidates if at == units + 1]
+        if lower and (not upper or _names(rows[lower[0]], values) > _names(rows[upper[-1]], values)):
+            return lower[0]
+        return upper[-1] if upper else None
+    if not candidates:
+        return None
+    chosen = candidates.pop()
+    # A first row such as `A, broken` is data, not a header, when the row above it has the units.
+    for at in reversed(candidates):
+        if _unit_count(rows[chosen], values) or rows[at].line != rows[at + 1].line - 1:
+            break
+        same_label = rows[chosen].cell(data.lead) == data.cells[data.lead]
+        if same_label or (_unit_count(rows[at], values) and rows[at].lead <= data.lead):
+            chosen = at
+    return chosen
+
+
+def _is_subheading(upper: Row, lower: Row, values: list[int]) -> bool:
+    """Whether the lower row names the columns that a heading in the upper row spans."""
+    cells = [upper.cell(position) for position in range(upper.lead, len(lower.cells))]
+    spans = "" in cells or len(set(cells)) < len(cells)
+    return spans and lower.filled > 1 and MISSING not in lower.kinds and lower.line == upper.line + 1
+
+
+def _with_subheadings(headings: list[Heading], lower: Row) -> list[Heading]:
+    joined = []
+    spanning = Heading("", "")
+    for position in range(max(len(headings), len(lower.cells))):
+        own = headings[position] if position < len(headings) else Heading("", "")
+        spanning = own if own.header else spanning
+        if not (cell := lower.cell(position)):
+            joined.append(own)
+        elif not spanning.header:
+            joined.append(_heading(cell))
+        elif _REPLICATE.fullmatch(cell):
+            joined.append(replace(spanning, group=cell))
+        else:
+            joined.append(
+                Heading(f"{spanning.header} {cell}".strip(), f"{spanning.name} {cell}".strip(), spanning.unit)
+            )
+    return joined
+
+
+def _is_caption_row(row: Row, headings: list[Heading]) -> bool:
+    """Whether the row above the names holds captions that span columns, rather than a title or an entry."""
+    if not row.kinds or len(row.cells) > len(headings) or _ENTRY_MARK.search(row.cells[row.lead]):
+        return False
+    if row.filled == 1 and not headings[row.lead].header:
+        return False
+    first = next(position for position, heading in enumerate(headings) if heading.header)
+    spans = row.lead != first or BLANK in row.kinds.strip()
+    is_full = row.filled >= sum(heading.header != "" for heading in headings)
+    if _names_repeat(headings):
+        return spans or is_full
+    return not row.has_values and (spans or (is_full and row.filled > 2))
+
+
+def _names_repeat(headings: list[Heading]) -> bool:
+    names = [heading.name for heading in headings if heading.name]
+    return len(set(names)) < len(names)
+
+
+def _by_specimen(headings: list[Heading], captions: Row) -> Row:
+    """Where one set of names recurs, all that is written above each set is its one caption."""
+    names = [heading.name for heading in headings]
+    counts = Counter(names)
+    recurring = [name for name in counts if name and counts[name] > 1]
+    if len(recurring) < 2 or counts[recurring[0]] != counts[recurring[1]]:
+        return captions
+    starts = [position for position, name in enumerate(names) if name == recurring[0]]
+    if names.index(recurring[1]) > starts[1]:
+        return captions
+    cells = [captions.cell(position) * (position < starts[0]) for position in range(len(names))]
+    for start, end in pairwise([*starts, len(names)]):
+        cells[start] = " ".join(dict.fromkeys(filter(None, captions.cells[start:end])))
+    return captions.with_cells(cells)
+
+
+def _with_groups(headings: list[Heading], captions: Row) -> list[Heading]:
+    grouped = []
+    group = None
+    is_one_title = len(set(captions.cells) - {""}) == 1 and captions.filled == len(captions.cells) > 1
+    for position, heading in enumerate(headings):
+        caption = captions.cell(position)
+        group = caption or group
+        if caption and not heading.name and not heading.group:
+            name, unit = split_heading(caption)
+            grouped.append(Heading(f"{caption} {heading.header}".strip(), name, heading.unit or unit))
+            group = None
+        elif group and heading.header and not is_one_title:
+            name, unit = split_heading(group)
+            is_quantity = unit is not None and heading.unit is None and group.endswith("]")
+            grouped.append(
+                replace(heading, group=name, unit=unit) if is_quantity else replace(heading, group=group)
+            )
+        else:
+            grouped.append(heading)
+    return grouped
+
+
+def with_labelled_units(header: Header, preamble: list[Row], values: list[int]) -> Header:
+    """Takes units from a preamble line like `Unit label, N, N, mm`, whose label is in the first column."""
+    for row in reversed(preamble[-12:] if len(values) > 1 and values[0] == 0 else []):
+        if (
+            len(row.cells) == values[-1] + 1
+            and _UNIT_LABEL.search(row.cells[0])
+            and is_unit_row(row, values[1:])
+        ):
+            # `Force unit, N` above two columns does not say which of them it means.
+            if len(values) > 2 or " " not in row.cells[0]:
+                return replace(header, headings=tuple(_with_units(list(header.headings), row)))
+    return header
+
+
+def _with_units(headings: list[Heading], units: Row) -> list[Heading]:
+    result = []
+    for position, heading in enumerate(headings):
+        unit = bare_unit(units.cell(position))
+        if unit is None or (position == units.lead and _UNIT_LABEL.search(unit)):
+            result.append(heading)
+        elif heading.unit is None or heading.unit == unit:
+            result.append(replace(heading, unit=unit))
+        elif heading.header[-1] in "])" or "," in heading.header:
+            # Two units for one column must not pass for either, unless the second says nothing.
+            same = unit == "-" or not is_written_unit(unit) or same_unit(unit, heading.unit)
+            result.append(heading if same else replace(heading, unit=f"{heading.unit} or {unit}"))
+        else:
+            result.append(
+                replace(
+                    heading, name=heading.name if same_unit(unit, heading.unit) else heading.header, unit=unit
+                )
+            )
+    return result
+
+
+def _heading(cell: str) -> Heading:
+    return Heading(cell, *split_heading(cell))
+
+
+def _padded(row: Row) -> list[str]:
+    return row.cells + [""] * (row.fields - len(row.cells))
+
+
+def _trimmed(headings: list[Heading], data: Row) -> tuple[Heading, ...]:
+    """Without the unnamed columns that trailing separators leave."""
+    width = len(headings)
+    while width > len(data.cells) and not headings[width - 1].header:
+        width -= 1
+    return tuple(headings[:width])

@@ -1,0 +1,298 @@
+"""Walks through a text and parts it into blocks of rows, each under its header.
+
+Rows that are plainly data are taken in long runs. Any other row waits in a gap until the next row of data
+shows what it was: a new header, a faulty row, a caption or a footer.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+from rigfit.reading.blocks import Block, open_block
+from rigfit.reading.bodies import Body
+from rigfit.reading.cells import TEXT, VALUES
+from rigfit.reading.entries import is_comment, looks_like_entry
+from rigfit.reading.headers import Header, find_header, numbered_header, plain_header, with_labelled_units
+from rigfit.reading.limits import MAX_BLOCKS, MAX_CELLS, MAX_IRREGULAR_CELLS, MAX_TEXT_LINES, Unreadable
+from rigfit.reading.rows import Cursor, Row
+
+_MAX_ROWS_WITHOUT_HEADER = 1000
+_ADD_A_HEADER = "Add a line above the numbers that names each column, such as: time [s], force [N]."
+
+
+def find_blocks(data: bytes, separator: str) -> list[Block]:
+    """The blocks of a text, in order; none if it holds no table."""
+    blocks = _Scanner(Cursor(data, separator)).scan()
+    if sum(block.body.rows * block.width for block in blocks) > MAX_CELLS:
+        raise Unreadable(
+            "too_large", f"The file has more than {MAX_CELLS:,} cells. Split it into several files."
+        )
+    return blocks
+
+
+class _Scanner:
+    def __init__(self, cursor: Cursor) -> None:
+        self.cursor = cursor
+        self.quoted = b'"' in cursor.data
+        self.blocks: list[Block] = []
+        self.gap: list[Row] = []
+        self.entry_names: set[str] = set()
+        self.cells_seen = 0
+        self.loose_lines = 0
+
+    def scan(self) -> list[Block]:
+        while row := self.cursor.take():
+            self.cells_seen += row.fields + 5
+            if self.cells_seen > MAX_IRREGULAR_CELLS or len(self.gap) + self.loose_lines > MAX_TEXT_LINES:
+                message = "Too many lines up to here are no regular rows of a table. Export the table alone."
+                raise Unreadable("too_irregular", message, row.line)
+            row = self.blocks[-1].resplit(row) if self.blocks else row
+            if not row.has_values or not (self._opens(row) or self._continues(row)):
+                self.gap.append(row)
+                if not self.blocks and len(self.gap) % _MAX_ROWS_WITHOUT_HEADER == 0:
+                    _refuse_bare_numbers(self.gap[-_MAX_ROWS_WITHOUT_HEADER:], _MAX_ROWS_WITHOUT_HEADER // 2)
+        if not self.blocks:
+            _refuse_bare_numbers(self.gap, 1)
+            return self._table_of_words()
+        self._close(self.blocks[-1], self.gap, at_end=True)
+        self.blocks[-1].footer = self.gap
+        return self._settle()
+
+    def _opens(self, row: Row) -> bool:
+        """Starts a block if a new header stands above this row, or is this row."""
+        current = self.blocks[-1] if self.blocks else None
+        if (current and not current.tentative and not self.gap and row.kinds[row.lead] != TEXT) or (
+            row.text.startswith(("# ", "//"))
+        ):
+            return False
+        header = find_header(self.gap, row, self.cursor.separator)
+        above, sample = self.gap, [row, *self.cursor.after(row, 3)]
+        if len(sample) > 1 and (numbered := self._numbered(header, row, sample[1])):
+            header, above, sample = numbered, [*self.gap, row], sample[1:]
+        if header is None:
+            return False
+        block = open_block(header, above, sample, self.cursor.separator)
+        if self.cursor.separator == " ":
+            block = open_block(header, above, [block.resplit(other) for other in sample], " ")
+        if current and not self._is_new(block, current, above):
+            return False
+        self._open(block, above)
+        if sample[0] is row:
+            self._take(block, block.resplit(row), after_gap=False)
+        return True
+
+    def _numbered(self, header: Header | None, row: Row, following: Row) -> Header | None:
+        if header and all(header.names.cell(position) for position in row.values):
+            return None
+        if self.blocks:
+            known = self.blocks[-1].header.names
+            is_apart = bool(self.gap) or (self.blocks[-1].tentative and len(row.cells) > len(known.cells))
+            if row.cells != known.cells and not (is_apart and self.blocks[-1].tentative):
+                return None
+        return numbered_header(self.gap, row, following)
+
+    def _is_new(self, block: Block, current: Block, above: list[Row]) -> bool:
+        """Whether what looks like a header is one, and not a faulty row of the current block."""
+        headings = block.header.headings
+        if headings == current.header.headings or _shared_names(block, current) > 1:
+            return True
+        if block.tentative and not current.tentative:
+            return False
+        if any(headings[position].unit for position in block.values):
+            return True
+        is_apart = block.header.top > 0 and not above[block.header.top - 1].has_values
+        is_named = block.width >= len(block.first.cells) and all(headings[at].name for at in block.values[1:])
+        differs = block.width != current.width or (block.lead, block.led_by_labels) != (
+            current.lead,
+            current.led_by_labels,
+        )
+        if current.tentative:
+            return is_apart or differs or block.values != current.values
+        return is_named and (differs or (is_apart and not block.led_by_labels and len(block.values) > 2))
+
+    def _open(self, block: Block, above: list[Row]) -> None:
+        header = block.header
+        end = above[header.top].start
+        if self.blocks:
+            self._close(self.blocks[-1], block.preamble, at_end=False)
+        while self.blocks and not block.tentative and self._is_preamble(self.blocks[-1], block):
+            block.opening = self.blocks.pop().opening
+            block.preamble = self.cursor.between(block.opening, end)
+        block.header = with_labelled_units(header, block.preamble, block.values)
+        bare = [
+            row
+            for row in block.preamble
+            if TEXT not in row.kinds and len(row.values) >= max(len(block.values), 2)
+        ]
+        if bare and len(bare[0].cells) == len(block.first.cells):
+            block.report("row_left_out", "Numbers above the header were not read as rows.", bare[0].line)
+        for row in above[header.bottom :]:
+            if row.kinds and block.is_bad_row(row):
+                block.add(row)
+            elif row.kinds:
+                block.preamble.append(row)
+                block.captioned = not looks_like_entry(row)
+        self._append(block)
+
+    def _append(self, block: Block) -> None:
+        if len(self.blocks) >= MAX_BLOCKS:
+            message = f"The file has more than {MAX_BLOCKS:,} blocks of rows. Split it into several files."
+            raise Unreadable("too_many_blocks", message, block.first.line)
+        self.entry_names.update(
+            row.cells[row.lead] for row in block.preamble if row.kinds.lstrip()[:1] == TEXT
+        )
+        self.loose_lines += len(block.preamble)
+        self.blocks.append(block)
+        self.gap = []
+
+    def _is_preamble(self, earlier: Block, block: Block) -> bool:
+        return earlier.tentative and _shared_names(earlier, block) < 2
+
+    def _continues(self, row: Row) -> bool:
+        """Adds the row to the current block if it belongs there."""
+        if not self.blocks:
+            return False
+        block = self.blocks[-1]
+        has_text = any(other.kinds for other in reversed(self.gap))
+        if row.kinds[row.lead] != TEXT:
+            belongs = row.lead < block.width and (not has_text or block.could_hold(row))
+        elif not has_text and block.is_total(row, self.cursor.after(row, 1), after_gap=bool(self.gap)):
+            self.gap = []
+            return True
+        elif block.tentative:
+            belongs = not is_comment(row) or block.could_hold(row)
+        else:
+            is_entry = row.cells[row.lead] in self.entry_names and (bool(self.gap) or not block.led_by_labels)
+            is_apart = bool(self.gap) and not block.led_by_labels and (has_text or len(block.values) < 3)
+            belongs = block.could_hold(row) and not is_entry and not is_apart
+        if belongs:
+            after_gap = bool(self.gap)
+            self._take(self._bridge(block, row), row, after_gap=after_gap)
+        return belongs
+
+    def _take(self, block: Block, row: Row, *, after_gap: bool) -> None:
+        if TEXT in row.kinds and block.is_total(row, self.cursor.after(row, 1), after_gap=after_gap):
+            return
+        before = block.body.rows
+        block.add(row)
+        if block.body.rows > before and (shape := block.shape_of(row, quoted=self.quoted)):
+            block.body.add_run(self.cursor, shape, self._end_of_run(block))
+
+    def _end_of_run(self, block: Block) -> int:
+        """A header that holds numbers would pass for a row, so a run stops before its repeat."""
+        data, names = self.cursor.data, block.header.names
+        if names.has_values and block.led_by_labels:
+            return data.find(b"\n" + names.text.encode(), self.cursor.offset - 1) + 1 or len(data)
+        return len(data)
+
+    def _bridge(self, block: Block, resuming: Row) -> Block:
+        """Settles the gap within a block. Entries or a caption there start a new block under the same header."""
+        gap, self.gap = self.gap, []
+        block.blank_gaps += bool(gap)
+        loose = []
+        for row in gap:
+            is_row = row.kinds and (block.could_hold(row) if row.has_values else block.is_bad_row(row))
+            if is_row and not (
+                row.cells[row.lead] in self.entry_names and row.has_values and block.width < 4
+            ):
+                if not block.is_total(row, [], after_gap=True):
+                    block.add(row)
+            elif row.kinds:
+                loose.append(row)
+        starts_block = any(
+            row.cells[row.lead] in self.entry_names or _is_setting(row) for row in loose
+        ) or any(
+            not is_comment(row) and row.filled == 1 and (block.captioned or not gap[0].kinds) for row in loose
+        )
+        if starts_block and not block.tentative:
+            body = Body(block.body.separator)
+            block = replace(block, preamble=loose, first=resuming, body=body, problems=[], notes=[])
+            self._append(block)
+            loose = [row for row in loose if row.kinds[row.lead] != TEXT]
+        for row in loose:
+            _leave_out(block, row, harmless=is_comment(row))
+        return block
+
+    def _close(self, block: Block, gap: list[Row], *, at_end: bool) -> None:
+        """Takes from the gap the faulty rows that end a block, and points out rows that look like data."""
+        adjoining = True
+        rows = list(gap) if not block.tentative or at_end else []
+        for index, row in enumerate(rows):
+            if not row.kinds:
+                adjoining = False
+                continue
+            is_caption = row.filled == 1 and all(other.kinds for other in rows[index + 1 : index + 2])
+            is_entry = not at_end and (row.cells[row.lead] in self.entry_names or is_caption)
+            is_row = block.could_hold(row) if row.has_values else block.is_bad_row(row)
+            if is_row and not is_entry and (adjoining or (at_end and row.has_values and block.led_by_labels)):
+                if not block.is_total(row, [], after_gap=not adjoining):
+                    block.add(row)
+                gap.remove(row)
+            elif at_end and not (row.has_values and block.is_total(row, [], after_gap=True)):
+                doubtful = row.has_values and (is_row or adjoining or len(row.cells) == block.width)
+                doubtful = doubtful or (is_row and block.led_by_labels and row.filled > 1)
+                _leave_out(block, row, harmless=is_comment(row) or not doubtful)
+            elif not at_end and is_row and row.kinds[row.lead] in VALUES:
+                _leave_out(block, row, harmless=False)
+        block.drop_unlabelled_total()
+
+    def _settle(self) -> list[Block]:
+        """Of blocks that may all be preambles, the longest is the table."""
+        if not all(block.tentative for block in self.blocks):
+            return self.blocks
+        main = max(reversed(self.blocks), key=lambda block: block.body.rows)
+        is_kept = [block is main or not self._is_preamble(block, main) for block in self.blocks]
+        last = max(index for index, kept in enumerate(is_kept) if kept)
+        kept, opening = [], None
+        for index, block in enumerate(self.blocks):
+            if index < last and not is_kept[index]:
+                opening = opening or block.opening
+                continue
+            if opening:
+                block.preamble = self.cursor.between(opening, block.header.names.start)
+            kept.append(block)
+            opening = None
+        return kept
+
+    def _table_of_words(self) -> list[Block]:
+        """A table without any number: a header alone, or labels only."""
+        widths = Counter(len(row.cells) for row in self.gap if row.filled > 1 and not is_comment(row))
+        if not widths:
+            return []
+        widest = max(widths)
+        index = next(
+            at for at, row in enumerate(self.gap) if len(row.cells) == widest and not is_comment(row)
+        )
+        names, separator = self.gap[index], self.cursor.separator
+        body = Body("\t" if separator == " " else separator)
+        block = Block(
+            plain_header(names, index), separator, self.gap[:index], names, names, [], 0, False, body
+        )
+        for row in self.gap[index + 1 :]:
+            if row.kinds and not is_comment(row):
+                block.add(row)
+        return [block]
+
+
+def _shared_names(block: Block, other: Block) -> int:
+    names, others = ({heading.name for heading in each.header.headings} - {""} for each in (block, other))
+    return len(names & others) + (names == others)
+
+
+def _is_setting(row: Row) -> bool:
+    """Like `# load [N]: 10`, which may change what the rows below it mean."""
+    return looks_like_entry(row) and any(mark in row.text for mark in ":=")
+
+
+def _leave_out(block: Block, row: Row, *, harmless: bool) -> None:
+    shown = " ".join(filter(None, row.cells))[:60]
+    if not harmless:
+        message = f'"{shown}" is no row of the table and was left out. If it is one, mend its cells.'
+        block.report("row_left_out", message, row.line)
+    elif len(block.notes) < 10:
+        block.notes.append(f"Line {row.line} ({shown}) is no row of the table and was passed over.")
+
+
+def _refuse_bare_numbers(rows: list[Row], least: int) -> None:
+    bare = [row for row in rows if row.has_values and (TEXT not in row.kinds or len(row.values) > 1)]
+    if len(bare) >= least:
+        raise Unreadable("no_header", f"The numbers have no header above them. {_ADD_A_HEADER}", bare[0].line)
