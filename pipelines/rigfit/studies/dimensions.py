@@ -14,7 +14,8 @@ from rigfit.studies.formula.evaluate import evaluate
 from rigfit.studies.formula.parse import parse_condition
 from rigfit.studies.formula.tree import Call, Equation, Name, Node, Number, names, walk
 from rigfit.studies.spec import Model, Quantity, Study
-from rigfit.studies.units import UnitError, is_unit, registry
+from rigfit.studies.unit_spelling import parse_unit
+from rigfit.studies.units import UnitError, registry
 
 _LOGARITHMS = ("log", "log10")
 _LIKE_TO_LIKE = {
@@ -113,11 +114,16 @@ def _compared_units(study: Study, model: Model) -> dict[str, str]:
 
 @cache
 def _unit(text: str) -> _Reading:
-    if text and not is_unit(text):
-        raise UnitError(f"'{text}' is no unit that Rigfit knows.")
-    unit = registry().Unit(text)
-    size, _ = registry().get_base_units(unit, check_nonmult=False)
-    return _PLAIN.times(_Reading(tuple(unit.dimensionality.items()), math.log10(size)))
+    try:
+        product = parse_unit(text)
+    except ValueError as error:
+        raise UnitError(f"'{text}' is no unit that Rigfit knows.") from error
+    reading = _Reading(size=math.log10(product.factor))
+    for name, power in product.powers:
+        size, root = registry().get_root_units(name, check_nonmult=False)
+        dimensions = tuple((dimension, float(n)) for dimension, n in root.dimensionality.items())
+        reading = reading.times(_Reading(dimensions, math.log10(size)), float(power))
+    return reading
 
 
 def _is_constant(node: Node) -> bool:
@@ -164,14 +170,10 @@ class _Scope:
 
     def balance(self, equation: Equation) -> None:
         left, right = equation.left, equation.right
-        # With a logarithm of the whole of each side, the units cancel.
-        if (
-            isinstance(left, Call)
-            and isinstance(right, Call)
-            and _is_logarithm(left)
-            and _is_logarithm(right)
-        ):
-            left, right = left.args[0], right.args[0]
+        # With the same logarithm of the whole of each side, the units cancel.
+        match left, right:
+            case Call("log" | "log10" as one, (inner_left,)), Call(other, (inner_right,)) if one == other:
+                left, right = inner_left, inner_right
         _common(self.read(left), self.read(right), [left, right], "the two sides")
 
     def read(self, node: Node) -> _Readings:
