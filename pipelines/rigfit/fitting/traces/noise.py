@@ -1,0 +1,67 @@
+"""How noisy a channel is, and ways to see past the noise."""
+
+import numpy as np
+
+from rigfit.fitting.series import Floats, Mask
+
+_SAMPLE = 4000
+_NORMAL_UPPER_QUARTILE_OF_SIZE = 1.1503
+_NORMAL_MEDIAN_SIZE = 0.6745
+
+
+def quantile(values: Floats, share: float = 0.5) -> float:
+    """The nearest order statistic; on short arrays many times quicker than numpy's quantile."""
+    position = round(share * (len(values) - 1))
+    return float(np.partition(values, position)[position])
+
+
+def noise_sd(values: Floats) -> float:
+    """The standard deviation of a smooth signal's noise and rounding, from its second differences.
+
+    Long records are differenced over several rows, which also catches noise that the instrument filtered.
+    """
+    if len(values) < 8:
+        return 0.0
+    thinned = values[:: max(1, len(values) // _SAMPLE)]
+    bends = np.abs(thinned[2:] - 2 * thinned[1:-1] + thinned[:-2])
+    if len(bends) < 40:  # The curve's own corners would fill the top quarter.
+        spread = quantile(bends) / _NORMAL_MEDIAN_SIZE
+    else:
+        spread = quantile(bends, 0.75) / _NORMAL_UPPER_QUARTILE_OF_SIZE
+    return float(max(spread / np.sqrt(6), _resolution(thinned) / np.sqrt(12)))
+
+
+def _resolution(values: Floats) -> float:
+    """The step of a channel that climbs like a staircase, else zero."""
+    steps = np.abs(values[1:] - values[:-1])
+    moves = steps > 0
+    stairs = moves[1:-1] & ~moves[:-2]
+    return float(steps[moves].min()) if np.count_nonzero(stairs) >= 4 else 0.0
+
+
+def spikes(values: Floats, noise: float) -> Mask:
+    """Single readings far from both neighbours, where the signal on either side is calm."""
+    found = np.zeros(len(values), dtype=bool)
+    if len(values) >= 8:
+        steps = values[1:] - values[:-1]
+        sizes = np.abs(steps)
+        calm = np.maximum(sizes[:-3], sizes[3:])
+        leap = np.minimum(sizes[1:-2], sizes[2:-1])
+        least = max(10 * noise, 0.02 * abs(quantile(np.abs(values), 0.9)))
+        found[2:-2] = (steps[1:-2] * steps[2:-1] < 0) & (leap > 5 * calm + least)
+    return found
+
+
+def block_means(values: Floats, count: int) -> Floats:
+    """Means of `count` runs of successive rows, or the rows themselves where there are no more."""
+    if len(values) <= count:
+        return values
+    edges = np.arange(count + 1) * len(values) // count
+    means: Floats = np.add.reduceat(values, edges[:-1]) / (edges[1:] - edges[:-1])
+    return means
+
+
+def first(mask: Mask) -> int | None:
+    """The position of the first true value."""
+    position = int(mask.argmax()) if len(mask) else 0
+    return position if len(mask) and mask[position] else None
