@@ -27,7 +27,9 @@ def fitted(name):
 
 
 def rows_of(table, model, series):
-    return table[(table.model == model) & ((table.series == series) | (series == ""))]
+    """The name of a series that belongs to one file starts with that file's path."""
+    named = (table.series == series) | table.series.str.endswith(f" / {series}")
+    return table[(table.model == model) & (named | (series == ""))]
 
 
 def test_the_table_covers_every_extra_study():
