@@ -1,80 +1,85 @@
-"""Intake's entry points."""
+"""Intake's entry points: files, or a data frame, to validated rows and series."""
 
-import hashlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
-from rigfit.intake.results import FILE, LINE, SERIES, Intake, SeriesIdentity, Source, Verdict
-from rigfit.problems import Problem, RigfitError
+from rigfit.intake.assembly import assemble
+from rigfit.intake.findings import Findings
+from rigfit.intake.frames import table_of
+from rigfit.intake.pieces import Piece, pieces_by_file
+from rigfit.intake.planner import Planned, Planner
+from rigfit.intake.results import Intake, Source, Verdict
+from rigfit.intake.settings import FolderSettings
+from rigfit.problems import Problem
 from rigfit.reading.files import read_files
-from rigfit.reading.tables import RawFile
+from rigfit.reading.tables import FileReading, RawFile, Reading, ReadOptions
 from rigfit.studies.catalog import Catalog
-from rigfit.studies.formula.evaluate import evaluate
-from rigfit.studies.formula.tree import names
 from rigfit.studies.spec import Study
-from rigfit.studies.units import conversion
+
+
+@dataclass(frozen=True, slots=True)
+class Examination:
+    """An intake with the decisions that led to it."""
+
+    intake: Intake
+    reading: Reading
+    planned: list[Planned]
+    notes: dict[int, dict[str, None]]
 
 
 def take_in(sources: Sequence[Source], catalog: Catalog) -> Intake:
-    verdicts, series, rows = [], [], {}
-    for index, source in enumerate(sources):
-        verdict = Verdict(source.path, source.study, "utf-8")
+    """A file's fault is a problem in its verdict, never an exception, and touches no other file."""
+    return examine(sources, catalog).intake
+
+
+def examine(sources: Sequence[Source], catalog: Catalog) -> Examination:
+    reading = read_files([RawFile(source.path, source.data, _options(source.settings)) for source in sources])
+    findings = Findings(len(sources))
+    planner = Planner(catalog, findings)
+    verdicts, planned = [], []
+    for file, (source, pieces) in enumerate(zip(sources, pieces_by_file(reading), strict=True)):
+        verdict = Verdict(source.path, source.study, reading.files[file].encoding)
         verdicts.append(verdict)
-        reading = read_files([RawFile(source.path, source.data)])
-        verdict.problems += reading.files[0].problems
-        try:
-            study = catalog[source.study or ""]
-            for table in reading.tables[:1]:
-                frame = _rows(table, study, index, source.path, series)
-                verdict.row_count = frame.height
-                rows.setdefault(study.id, []).append(frame)
-        except RigfitError as error:
-            verdict.problems.append(Problem("unknown_study", str(error)))
-    return Intake(verdicts, series, {k: pl.concat(v, how="diagonal") for k, v in rows.items()})
+        for problem in (*source.settings.problems, *reading.files[file].problems):
+            findings.add(file, problem)
+        study = _study_of(source, pieces, planner)
+        if isinstance(study, Problem):
+            findings.add(file, study)
+            verdict.study = None if study.code == "unknown_study" else verdict.study
+        elif study and pieces and not source.settings.problems:
+            verdict.study = study.id
+            planned += planner.plan(file, pieces, study, source.settings)
+    return Examination(_finish(planned, verdicts, findings, typed=True), reading, planned, findings.notes)
 
 
 def take_in_frame(frame: pl.DataFrame, study: Study, name: str) -> Intake:
-    series = []
-    table = read_files([RawFile("frame.csv", frame.write_csv().encode())]).tables[0]
-    rows = _rows(table, study, 0, name, series)
-    return Intake([Verdict(name, study.id, None, rows.height)], series, {study.id: rows})
+    """Lines are row numbers, from 1. A column named as the study's, with no unit, is in the stored unit."""
+    findings = Findings(1)
+    (pieces,) = pieces_by_file(Reading([FileReading()], [table_of(frame, study)]))
+    planned = Planner(None, findings).plan(0, pieces, study, FolderSettings()) if pieces else []
+    intake = _finish(planned, [Verdict(name, study.id)], findings, typed=False)
+    if "series" in frame.columns and 0 < len(intake.series) < (count := frame["series"].n_unique()):
+        message = f"The rows come from {count} series, but their labels tell only {len(intake.series)} apart."
+        intake.verdicts[0].problems.append(
+            Problem("merged_series", f"{message} Fit one at a time.", severity="warning")
+        )
+    return intake
 
 
-def _rows(table, study, index, path, series):
-    values = {}
-    for name, spec in study.columns.items():
-        for column in table.columns:
-            if column.name.lower().replace(" ", "_") not in (name, *spec.aliases):
-                continue
-            if spec.type == "number":
-                change = conversion(column.unit or spec.unit, spec.unit, difference=spec.difference)
-                numbers = column.numbers * change.scale + change.offset
-                values[name] = numbers.abs() if spec.magnitude else numbers
-            elif spec.type == "text":
-                values[name] = column.text()
-            else:
-                values[name] = column.text().str.to_lowercase().is_in(["1", "yes", "true", *spec.true_words])
-        if name not in values and spec.default is not None:
-            values[name] = pl.Series([spec.default] * len(table.lines))
-    for name, spec in [*study.columns.items()] * 3:
-        for node in spec.expressions:
-            if name not in (*values, *study.series_level_columns) and set(names(node)) <= set(values):
-                inputs = {other: values[other].to_numpy() for other in names(node)}
-                values[name] = pl.Series(evaluate(node, inputs), nan_to_null=True)
-    frame = pl.DataFrame({LINE: table.lines, **values}).with_columns(pl.lit(index, pl.UInt32).alias(FILE))
-    labels = [label for label in study.series if label in values]
-    numbers = []
-    for row in frame.select(FILE, *labels).rows(named=True):
-        given = {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in row.items() if v is not None}
-        del given[FILE]
-        own = None if study.pool and given else path
-        key = int.from_bytes(hashlib.sha256(repr((study.id, own, given)).encode()).digest()[:8]) >> 1
-        words = [f"{v:g} {study.columns[k].unit}".strip() if isinstance(v, float) else str(v) for k, v in given.items()]
-        name = " / ".join(([own.rpartition(".")[0] or own] if own else []) + words)
-        identity = SeriesIdentity(key, study.id, name, name, given, own)
-        if identity not in series:
-            series.append(identity)
-        numbers.append(series.index(identity))
-    return frame.with_columns(pl.Series(SERIES, np.array(numbers, np.uint32)))
+def _options(settings: FolderSettings) -> ReadOptions:
+    return ReadOptions(settings.encoding, settings.separator, settings.decimal, settings.day_first)
+
+
+def _study_of(source: Source, pieces: list[Piece], planner: Planner) -> Study | Problem | None:
+    if (named := source.study or source.settings.study) is not None:
+        return planner.study(named)
+    return planner.find_study(pieces, source.settings) if pieces and not source.settings.problems else None
+
+
+def _finish(planned: list[Planned], verdicts: list[Verdict], findings: Findings, *, typed: bool) -> Intake:
+    series, rows = assemble(planned, verdicts, findings, typed=typed)
+    for file, verdict in enumerate(verdicts):
+        verdict.problems = findings.problems(file)
+    return Intake(verdicts, series, rows)

@@ -15,7 +15,7 @@ from rigfit.problems import Problem
 SETTINGS_NAME = "rigfit.toml"
 MAX_SETTINGS_BYTES = 1 << 20
 
-_TOP_KEYS = {"study": str, "columns": dict, "constants": dict, "reading": dict}
+_TOP_KEYS: dict[str, type] = {"study": str, "columns": dict, "constants": dict, "reading": dict}
 _READING_KEYS = {"encoding": str, "separator": str, "decimal": str, "day_first": bool}
 _COLUMN_KEYS = {"header": str, "unit": str, "position": int, "occurrence": int, "negate": bool}
 _KINDS = {str: "text in quotes", dict: "a [section]", bool: "true or false", int: "a whole number from 1"}
@@ -189,5 +189,5 @@ def _key_faults(prefix: str, section: dict[str, Any], kinds: dict[str, type]) ->
             close = difflib.get_close_matches(key, kinds, n=1)
             hint = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(kinds)}."
             yield f"{prefix}{key}: There is no such key. {hint}"
-        elif type(value) is not kinds[key] or (kinds[key] is int and value < 1):
+        elif type(value) is not kinds[key] or (type(value) is int and value < 1):
             yield f"{prefix}{key}: It must be {_KINDS[kinds[key]]}."

@@ -1,0 +1,95 @@
+"""Specimens side by side and replicates as columns: one table as several."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from rigfit.intake.candidates import Candidate
+from rigfit.intake.needs import Needs
+from rigfit.intake.pieces import Shape
+from rigfit.intake.vocabulary import COPY_SUFFIX, REPLICATE, WITH_CAPTION
+from rigfit.intake.words import fold
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    """The columns of one specimen or replicate. Columns on no side are shared by all."""
+
+    columns: frozenset[int]
+    title: str | None = None
+    is_replicate: bool = False
+    """Its rows join those of the other sides."""
+
+
+def find_sides(shape: Shape, candidates: list[Candidate], needs: Needs) -> list[Side]:
+    """Empty unless a reading of the study occurs on several sides."""
+    best: dict[int, Candidate] = {}
+    for each in candidates:
+        if not each.ruled_out:
+            best.setdefault(each.index, each)
+    for split in (_by_repeating_names, _by_captions, _by_numbers):
+        sides = [side for side in split(shape, best) if not side.columns.isdisjoint(best)]
+        counts = Counter(
+            name for side in sides for name in {best[i].column for i in side.columns if i in best}
+        )
+        repeated = [name for name, count in counts.items() if count > 1]
+        if not needs.readings.isdisjoint(repeated):
+            counted = all(side.title and REPLICATE.fullmatch(side.title) for side in sides)
+            joins = counted and (needs.study.pool or (len(repeated) == 1 and not needs.study.logged))
+            return [Side(side.columns, None, is_replicate=True) for side in sides] if joins else sides
+    return []
+
+
+def _caption(shape: Shape, best: dict[int, Candidate], index: int) -> str | None:
+    """A column's caption, unless it is part of its name, as in `Inlet` above `temperature`."""
+    return None if index in best and best[index].match.rank[0] == WITH_CAPTION else shape[index].group
+
+
+def _by_repeating_names(shape: Shape, best: dict[int, Candidate]) -> list[Side]:
+    keys = {
+        index: fold(f"{COPY_SUFFIX.sub('', head.header)} {head.unit if head.header == head.name else ''}")
+        for index, head in enumerate(shape)
+        if head.name and _caption(shape, best, index) == head.group
+    }
+    counts = Counter(keys.values())
+    repeated = [index for index, key in keys.items() if counts[key] > 1]
+    runs: list[list[int]] = []
+    for index in repeated:
+        if keys[index] == keys[repeated[0]]:
+            runs.append([])
+        runs[-1].append(index)
+    if any(len({keys[index] for index in run}) < max(len(run), 2) for run in runs):
+        return []
+    titles = [next((shape[index].group for index in run if shape[index].group), None) for run in runs]
+    sides = []
+    for run, title in zip(runs, titles, strict=True):
+        has_own_title = title is not None and titles.count(title) == 1
+        captioned = [index for index in keys if has_own_title and shape[index].group == title]
+        sides.append(Side(frozenset((*run, *captioned)), title))
+    return sides
+
+
+def _by_captions(shape: Shape, best: dict[int, Candidate]) -> list[Side]:
+    groups: dict[str, set[int]] = {}
+    for index in best:
+        if caption := _caption(shape, best, index):
+            groups.setdefault(caption, set()).add(index)
+    counts = Counter(name for group in groups.values() for name in {best[index].column for index in group})
+    return [
+        Side(frozenset(group), caption)
+        for caption, group in groups.items()
+        if any(counts[best[index].column] > 1 for index in group)
+    ]
+
+
+def _by_numbers(_: Shape, best: dict[int, Candidate]) -> list[Side]:
+    by_column: dict[str, list[Candidate]] = {}
+    for each in best.values():
+        by_column.setdefault(each.column, []).append(each)
+    sides: dict[int, set[int]] = {}
+    for own in by_column.values():
+        rank = min(each.match.rank for each in own)
+        numbered = {each.match.number: each.index for each in own if each.match.rank == rank}
+        for number, index in numbered.items():
+            if number is not None and len(numbered) > 1 and None not in numbered:
+                sides.setdefault(number, set()).add(index)
+    return [Side(frozenset(columns), str(number)) for number, columns in sides.items()]
