@@ -19,3 +19,9 @@ def t_quantile(dof: float | None, probability: float = 0.975) -> float:
 def sd_interval_factors(dof: float) -> tuple[float, float]:
     """What a standard deviation with these degrees of freedom is multiplied by for its 95 % interval."""
     return sqrt(dof / special.chdtri(dof, 0.025)), sqrt(dof / special.chdtri(dof, 0.975))
+
+
+@lru_cache(maxsize=4096)
+def f_quantile(numerator_dof: float, denominator_dof: float, chance: float) -> float:
+    """The variance ratio that is exceeded with this chance."""
+    return float(special.fdtri(numerator_dof, denominator_dof, 1 - chance))

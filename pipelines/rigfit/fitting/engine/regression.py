@@ -1,83 +1,111 @@
-"""One formula fitted to one series."""
+"""One formula fitted to one series. `docs/methods.md` explains the methods and the choices."""
+
+from math import sqrt
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import least_squares
 
-from rigfit.fitting.engine.quantiles import t_quantile
-from rigfit.fitting.flags import Flag
-from rigfit.fitting.results import Curve, Estimate, Fit, Points, RefusalError
+from rigfit.fitting.engine.censoring import (
+    calibrated,
+    censored_likelihood,
+    censored_residuals,
+    infer_censored,
+    shortfall,
+    start_from,
+)
+from rigfit.fitting.engine.descent import Solution, descend
+from rigfit.fitting.engine.diagnostics import Residuals, logged_spectrum
+from rigfit.fitting.engine.inference import add_errors, add_profiles, examine, flag_rivals
+from rigfit.fitting.engine.law import law_of
+from rigfit.fitting.engine.observations import Observations, Sides, observe
+from rigfit.fitting.engine.search import find_minima
+from rigfit.fitting.engine.summary import aicc, normal_log_likelihood, note_correlation, summarise
+from rigfit.fitting.engine.support import refuse_if_redundant, require_readings
+from rigfit.fitting.results import Fit
 from rigfit.fitting.series import Series
-from rigfit.studies.formula.evaluate import Program, evaluate
-from rigfit.studies.formula.tree import Equation, names
+from rigfit.studies.formula.tree import Equation
 from rigfit.studies.spec import Model
 
 
-@np.errstate(all="ignore")
 def fit_model(
-    model: Model,
-    equation: Equation,
-    series: Series,
-    *,
-    logged: bool = False,
-    censored: NDArray[np.int8] | None = None,
+    model: Model, equation: Equation, series: Series, *, logged: bool = False, censored: Sides | None = None
 ) -> Fit:
-    specs = {n: model.parameters[n] for n in names(equation.right) if n in model.parameters}
-    fixed = {n: s.fixed for n, s in specs.items() if s.fixed is not None}
-    free = [n for n in specs if n not in fixed]
-    inputs = [n for n in names(equation.right) if n not in specs]
-    y_name = names(equation.left)[0]
-    y = evaluate(equation.left, series.columns)
-    used = np.isfinite(y)
-    for name in inputs:
-        used = used & np.isfinite(series.columns[name])
-    n, program = int(used.sum()), Program([equation.right])
-    if n < len(free):
-        raise RefusalError(f"{n} readings cannot give {len(free)} parameters.")
-    columns = {name: series.columns[name][used] for name in inputs} | fixed
-    low = np.array([-np.inf if specs[k].min is None else specs[k].min for k in free])
-    high = np.array([np.inf if specs[k].max is None else specs[k].max for k in free])
-    rng = np.random.default_rng(0)
+    """Fits by least squares, or by maximum likelihood if `censored` is given, even as all zeros.
 
-    def residual(p):
-        return np.nan_to_num(
-            program(columns | dict(zip(free, p)))[0] - y[used], nan=1e50, posinf=1e50, neginf=1e50
+    `censored` is 1 where the true response lies above the one given, -1 where below, else 0. `logged`
+    allows for correlated errors. Raises `RefusalError` where the rows cannot support the model.
+    """
+    law = law_of(model, equation)
+    with np.errstate(all="ignore"):
+        seen = observe(model, law, series, censored)
+        require_readings(seen, law.names)
+        if seen.sides is None:
+            fit = _by_least_squares(model, seen, find_minima(seen.problem), logged)
+        else:
+            fit = _by_likelihood(model, seen, seen.sides, logged)
+    fit.aicc = aicc(fit.log_likelihood, seen.problem.size, len(law.names) + 1)
+    return fit
+
+
+def _by_least_squares(
+    model: Model, seen: Observations, minima: list[Solution], logged: bool, restarts: int = 2
+) -> Fit:
+    problem, best = seen.problem, minima[0]
+    inference, precision = examine(problem, best, problem.size - len(best.values))
+    if inference.undetermined.any():
+        refuse_if_redundant(problem, inference.undetermined)
+    residuals = Residuals.of(seen, best.values, precision.root)
+    rss = float(residuals.values @ residuals.values)
+    spectrum = logged_spectrum(seen, residuals) if logged and not inference.exact else None
+    factor, dof = spectrum.inflation() if spectrum else (1.0, inference.dof)
+    add_errors(inference, precision, rss, (factor, dof))
+    lowest = add_profiles(inference, problem, best, factor)
+    if restarts and not inference.exact and lowest.rss < best.rss * (1 - 0.01 / problem.size):
+        return _by_least_squares(
+            model, seen, [descend(problem, lowest.values), *minima], logged, restarts - 1
         )
+    flag_rivals(inference, problem.law, minima, factor)
+    note_correlation(inference, problem.size, factor)
+    fit = summarise(model, seen, inference, residuals, spectrum)
+    if inference.dof > 0 and not inference.exact and rss > 0:
+        fit.log_likelihood = normal_log_likelihood(problem, rss, rss / problem.size)
+    return fit
 
-    starts = [[specs[k].start or 1.0 for k in free], *10 ** rng.uniform(-3, 3, (8, len(free)))]
-    best = min(
-        (least_squares(residual, np.clip(s, low, high), bounds=(low, high), x_scale="jac") for s in starts),
-        key=lambda r: r.cost,
-    )
-    dof, rss = n - len(free), float(2 * best.cost)
-    fit = Fit(
-        formula=equation.text,
-        y_name=y_name,
-        x_name=model.x or next(iter(inputs), None),
-        n=n,
-        dof=dof,
-        rss=rss,
-        scale=equation.text.split("~")[0].strip(),
-    )
-    fit.add(
-        *(Estimate(k, float(v)) for k, v in zip(free, best.x)),
-        *(Estimate(k, v, kind="fixed") for k, v in fixed.items()),
-    )
-    if dof:
-        fit.rmse = (rss / dof) ** 0.5
-        fit.covariance, fit.covariance_names = np.linalg.pinv(best.jac.T @ best.jac) * rss / dof, tuple(free)
-        for k, e in zip(free, np.sqrt(np.diag(fit.covariance)).tolist()):
-            fit.add(Estimate(k, fit[k], e, fit[k] - t_quantile(dof) * e, fit[k] + t_quantile(dof) * e))
-    else:
-        fit.flags[Flag.NO_DEGREES_OF_FREEDOM] = "There are no more readings than parameters."
-    x = series.columns[fit.x_name] if fit.x_name else np.arange(series.size, dtype=float)
-    fitted = evaluate(equation.right, {**series.columns, **{k: fit[k] for k in specs}}) + np.zeros(
-        series.size
-    )
-    if fit.scale.startswith("log"):
-        fitted = 10**fitted if fit.scale.startswith("log10") else np.exp(fitted)
-    fit.points = Points(series.rows, x, series.columns[y_name], fitted, used, censored=censored)
-    fit.window = (float(x[used].min()), float(x[used].max()))
-    order = np.argsort(x[used])
-    fit.curves.append(Curve("mean", fit.x_name, y_name, x[used][order], fitted[used][order]))
+
+def _by_likelihood(model: Model, seen: Observations, sides: Sides, logged: bool) -> Fit:
+    problem, law = seen.problem, seen.problem.law
+    measured = problem.take(sides == 0)
+    best = find_minima(measured)[0]
+    inference, precision = examine(measured, best, measured.size - len(law.names))
+    if inference.undetermined.any():
+        refuse_if_redundant(measured, inference.undetermined)
+    misses = shortfall(problem, sides, best.values)
+    if inference.exact and sqrt(misses @ misses) <= 1e-8 * problem.magnitude:
+        # The likelihood has no maximum: the curve meets every reading and respects every limit.
+        add_errors(inference, precision, best.rss)
+        add_profiles(inference, measured, best, 1.0)
+        return summarise(model, seen, inference, censored_residuals(seen, sides, best.values), None)
+
+    starts = [best, find_minima(problem)[0]] if law.nonlinear and sides.any() else [best]
+    likelihood = censored_likelihood(problem, sides)
+    maxima = [likelihood.climb(start_from(problem, sides, start.values)) for start in starts]
+    maximum = max(maxima, key=lambda found: found.log_likelihood)
+    inference = infer_censored(maximum, list(range(len(maximum.values))), measured.size, maximum.root)
+    inference.converged |= law.kinked
+    residuals = censored_residuals(seen, sides, inference.values)
+    spectrum = logged_spectrum(seen, residuals) if logged else None
+    if inference.root is not None:
+        factor, dof = spectrum.inflation() if spectrum else (1.0, inference.dof)
+        worth = measured.size if factor == 1 else int(dof) + len(law.names)
+        critical = calibrated(measured.size, len(law.names))[1]
+        if factor > 1:
+            inference.root, inference.critical = (
+                inference.root * sqrt(factor),
+                calibrated(worth, len(law.names))[0],
+            )
+            critical = inference.critical * sqrt(factor)
+            note_correlation(inference, problem.size, factor)
+        for index in np.flatnonzero(~inference.at_bound).tolist() if law.nonlinear or sides.any() else ():
+            inference.intervals[index] = maximum.interval(index, critical)
+    fit = summarise(model, seen, inference, residuals, spectrum)
+    fit.log_likelihood = maximum.log_likelihood if np.isfinite(maximum.log_likelihood) else None
     return fit

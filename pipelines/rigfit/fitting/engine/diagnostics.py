@@ -1,0 +1,174 @@
+"""What the residuals say against a fit. Each test raises about one false alarm in a hundred clean series."""
+
+from dataclasses import dataclass
+from math import ceil, sqrt
+
+import numpy as np
+
+from rigfit.fitting.engine.correlation import FEWEST, Spectrum, spectrum_of
+from rigfit.fitting.engine.observations import Observations
+from rigfit.fitting.engine.outliers import find_outliers
+from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.quantiles import f_quantile
+from rigfit.fitting.flags import Flag
+from rigfit.fitting.series import Floats, Indices
+
+_LONG = 200_000
+_NEGLIGIBLE = 1e-5
+"""Scatter below this share of the response's range is the rounding of a computed table."""
+
+
+@dataclass(slots=True)
+class Residuals:
+    problem: Problem
+    values: Floats
+    """Weighted, in the problem's order."""
+    basis: Floats | None
+    """An orthonormal row for each direction fitted; None for a long log, where no single row has weight."""
+    parameters: int
+    levels: Indices | None
+    rows: Indices | None = None
+    """Which of the observations' rows these are; None for all."""
+
+    @classmethod
+    def of(cls, seen: Observations, values: Floats, root: Floats) -> "Residuals":
+        """`root` is the `Precision`'s."""
+        problem = seen.problem
+        if problem.size > _LONG:
+            return cls(problem, problem.residuals(values), None, root.shape[1], seen.levels)
+        block = problem.linearised(values)
+        basis = root.T @ block[:-1]
+        # In a joint fit, other series bear part of the common parameters.
+        parameters = len(basis) if problem.evidence is None else ceil(np.square(basis).sum() - 0.1)
+        return cls(problem, block[-1], basis, parameters, seen.levels)
+
+
+def logged_spectrum(seen: Observations, residuals: Residuals) -> Spectrum | None:
+    """In the order logged, or along the abscissa if the residuals hang together more in that order."""
+    values, basis = residuals.values, residuals.basis
+    if len(values) < FEWEST + residuals.parameters:
+        return None
+    if seen.places is None:
+        return spectrum_of(values, residuals.parameters, basis)
+    order = np.argsort(seen.places if residuals.rows is None else seen.places[residuals.rows], kind="stable")
+    spectra = [spectrum_of(values[order], residuals.parameters, None if basis is None else basis[:, order])]
+    if residuals.levels is None:
+        spectra.append(spectrum_of(values, residuals.parameters, basis))
+    return max(spectra, key=lambda spectrum: spectrum.neighbours)
+
+
+def diagnose(
+    seen: Observations, residuals: Residuals, spectrum: Spectrum | None
+) -> tuple[dict[Flag, str], Indices | None]:
+    """The flags, and the outliers' places in the series. `spectrum` is given for a logged curve."""
+    problem, flags = residuals.problem, {}
+    dof, rss = problem.size - residuals.parameters, float(residuals.values @ residuals.values)
+    least, most = float(problem.y.min()), float(problem.y.max())
+    weight = 1.0 if problem.weights is None else float(np.median(problem.weights))
+    span, extent = (most - least) * weight, max(most - least, most, -least) * weight
+    if dof < 1 or sqrt(rss / problem.size) <= _NEGLIGIBLE * span / sqrt(problem.size) + 1e-13 * extent:
+        return flags, None
+    outliers = find_outliers(
+        problem, residuals.values, residuals.basis, dof, span, extent, spectrum is not None
+    )
+    if outliers is not None:
+        outliers = seen.in_series(outliers if residuals.rows is None else residuals.rows[outliers])
+        flags[Flag.OUTLIER] = _outlier_message(seen, outliers)
+    if sqrt(rss / dof) <= _NEGLIGIBLE * span:
+        return flags, outliers
+    if spectrum is not None:
+        patterned = _misses_shape(spectrum, span if problem.columns else extent)
+    else:
+        patterned = _is_patterned(residuals, rss, dof)
+        if message := _lack_of_fit(residuals, rss, dof):
+            flags[Flag.LACK_OF_FIT] = message
+    if patterned:
+        along = f" along {seen.x_name}" if seen.x_name else ""
+        flags[Flag.PATTERNED_RESIDUALS] = (
+            f"The residuals run in a pattern{along}: the model misses the curve's shape, or errors drift."
+        )
+    return flags, outliers
+
+
+def _outlier_message(seen: Observations, places: Indices) -> str:
+    series, response = seen.series, seen.problem.law.response
+    shown = ", ".join(
+        f"{series.locate(int(series.rows[place]))} ({response} {series.columns[response][place]:g})"
+        for place in places[:3]
+    )
+    if len(places) == 1:
+        return f"One reading lies far from the rest: {shown}."
+    return f"{len(places)} readings lie far from the rest: {shown}{' and others' if len(places) > 3 else ''}."
+
+
+def _misses_shape(spectrum: Spectrum, span: float) -> bool:
+    """No real log follows a formula exactly, so the miss must be large, and slower than the log's wander."""
+    if spectrum.neighbours > 0.9 and sqrt(spectrum.rss / spectrum.size) > 0.1 * span:
+        return True
+    slow, slow_dof = spectrum.lowest(4)
+    if sqrt(slow / spectrum.size) < 0.01 * span:
+        return False
+    total, dof = spectrum.lowest(28)
+    return dof - slow_dof >= 4 and slow / slow_dof > 10 * (total - slow) / (dof - slow_dof)
+
+
+def _is_patterned(residuals: Residuals, rss: float, dof: int) -> bool:
+    values, basis, levels = residuals.values, residuals.basis, residuals.levels
+    if not residuals.problem.columns:
+        return False
+    if levels is not None:
+        # The order within a level means nothing, so each level counts once.
+        weights = residuals.problem.weights
+        weights = np.ones(len(values)) if weights is None else weights
+        norms = np.sqrt(np.add.reduceat(weights**2, levels))
+        values = np.add.reduceat(values * weights, levels) / norms
+        basis = None if basis is None else np.add.reduceat(basis * weights, levels, axis=1) / norms
+    if len(values) >= 40:
+        return spectrum_of(values, residuals.parameters, basis).is_correlated(0.005)
+    if len(values) >= 15 and values[1:] @ values[:-1] > 2.6 / sqrt(len(values)) * (values @ values):
+        return True
+    return _wants_another_bend(residuals, rss, dof)
+
+
+def _wants_another_bend(residuals: Residuals, rss: float, dof: int) -> bool:
+    """F tests of adding the one, and the two, lowest powers that the model cannot already imitate."""
+    problem, basis = residuals.problem, residuals.basis
+    varying = [column for column in problem.columns.values() if column.min() < column.max()]
+    if basis is None or not varying or dof < 2:
+        return False
+    weights = 1.0 if problem.weights is None else problem.weights
+    x = varying[0] if len(varying) == 1 else problem.y - residuals.values / weights
+    if not x.min() < x.max():
+        return False
+    angle = np.arccos(np.clip((2 * x - x.min() - x.max()) / (x.max() - x.min()), -1, 1))
+    added, explained = 0, 0.0
+    for degree in range(residuals.parameters + 3):
+        term = np.cos(degree * angle) * weights
+        fresh = term - (basis @ term) @ basis
+        if fresh @ fresh <= 0.05 * (term @ term):
+            continue
+        fresh /= sqrt(fresh @ fresh)
+        basis, added = np.vstack([basis, fresh]), added + 1
+        explained += float(fresh @ residuals.values) ** 2
+        if explained * (dof - added) > f_quantile(added, dof - added, 0.005) * added * (rss - explained):
+            return True
+        if added == min(2, dof - 1):
+            break
+    return False
+
+
+def _lack_of_fit(residuals: Residuals, rss: float, dof: int) -> str | None:
+    problem, levels = residuals.problem, residuals.levels
+    if levels is not None and len(levels) > residuals.parameters:
+        weights = np.ones(problem.size) if problem.weights is None else problem.weights
+        sums = np.add.reduceat(residuals.values * weights, levels)
+        between = float((sums**2 / np.add.reduceat(weights**2, levels)).sum())
+        within_dof = problem.size - len(levels)
+        # Repeats that agree to the last digit were rounded or copied, and say nothing about the scatter.
+        if rss - between > 1e-10 * rss:
+            ratio = between / (dof - within_dof) / ((rss - between) / within_dof)
+            if ratio > f_quantile(dof - within_dof, within_dof, 0.01):
+                return f"The model misses repeated readings by {sqrt(ratio):.2g} times their own scatter."
+    if problem.weights is not None and rss / dof > max(f_quantile(dof, 10**6, 0.002), 1.5):
+        return f"The model misses the readings by {sqrt(rss / dof):.2g} times their stated uncertainty."
+    return None

@@ -1,0 +1,185 @@
+"""From a least-squares minimum to errors and intervals, and the flags that concern the parameters."""
+
+from dataclasses import dataclass, field
+from math import inf, sqrt
+
+import numpy as np
+
+from rigfit.fitting.engine.descent import Solution, Surface, pressed
+from rigfit.fitting.engine.law import Law
+from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.profile import Contour, Interval, curved
+from rigfit.fitting.engine.quantiles import sd_interval_factors, t_quantile
+from rigfit.fitting.engine.support import Precision, listed, precision_of
+from rigfit.fitting.flags import Flag
+from rigfit.fitting.results import Estimate
+from rigfit.fitting.series import Floats, Mask
+
+RESIDUAL_SD = "residual_sd"
+
+
+@dataclass(slots=True)
+class Inference:
+    """What is known of a law's parameters, however they were fitted. Arrays follow `Law.names`."""
+
+    values: Floats
+    converged: bool
+    at_bound: Mask
+    undetermined: Mask
+    dof: float
+    exact: bool = False
+    """The residuals are no more than rounding."""
+    root: Floats | None = None
+    """Times its transpose, the covariance; the residual SD has a last row if it is a parameter of the fit."""
+    critical: float | None = None
+    scatter: Estimate | None = None
+    prediction_sd: float = 0.0
+    intervals: dict[int, Interval] = field(default_factory=dict)
+    """Those that are not symmetric."""
+    flags: dict[Flag, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def examine(surface: Surface, solution: Solution, dof: float) -> tuple[Inference, Precision]:
+    law, held = surface.law, None
+    exact = sqrt(solution.rss) <= 50 * solution.rounding(surface) <= 1e-8 * surface.magnitude
+    at_bound = np.zeros(len(solution.values), dtype=bool)
+    if law.bounded and not exact:
+        at_bound = pressed(law, solution.values, solution.triangle[:, -1] @ solution.triangle[:, :-1])
+        held = at_bound if at_bound.any() else None
+    precision = precision_of(solution, held)
+    inference = Inference(solution.values, solution.converged, at_bound, precision.undetermined, dof, exact)
+    return inference, precision
+
+
+def add_errors(
+    inference: Inference, precision: Precision, rss: float, inflation: tuple[float, float] | None = None
+) -> None:
+    """`inflation` is the factor on variances that correlated errors call for, and its degrees of freedom."""
+    if inference.dof <= 0:
+        return
+    factor, dof = inflation or (1.0, inference.dof)
+    sd = inference.prediction_sd = sqrt(rss / inference.dof)
+    inference.root, inference.critical = precision.root * (sd * sqrt(factor)), t_quantile(dof)
+    inference.scatter = scatter_estimate(sd, inference.dof if factor == 1 else max(inference.dof / factor, 1))
+
+
+def scatter_estimate(sd: float, dof: float) -> Estimate:
+    low, high = sd_interval_factors(dof)
+    return Estimate(RESIDUAL_SD, sd, sd / sqrt(2 * dof), sd * low, sd * high)
+
+
+def add_profiles(
+    inference: Inference, problem: Problem, solution: Solution, factor: float, skipped: Mask | None = None
+) -> Solution:
+    """Replaces the symmetric intervals that would mislead. Returns the lowest point met on the way."""
+    if inference.root is None or inference.critical is None or not problem.law.nonlinear:
+        return solution
+    root, sd = inference.root, inference.prediction_sd * sqrt(factor)
+    if inference.exact:
+        # Rounding is no measure of what exact data determine, so ask what a tiny scatter would allow.
+        sd = 1e-10 * problem.magnitude
+        root = precision_of(solution).root * sd
+    allowance = (inference.critical * sd) ** 2
+    if not allowance > 0:
+        return solution
+    covariance = root @ root.T
+    errors = np.sqrt(covariance.diagonal())
+    doubtful = curved(problem, solution, covariance * (inference.critical / errors[:, None]), allowance)
+    if not doubtful.any():
+        return solution
+    doubtful &= ~(inference.at_bound | inference.undetermined)
+    if skipped is not None:
+        doubtful &= ~skipped
+    contour = Contour(problem, solution, allowance, inference.at_bound)
+    for index in np.flatnonzero(doubtful).tolist():
+        inference.intervals[index] = contour.interval(index, inference.critical * float(errors[index]))
+    return contour.lowest
+
+
+def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], dict[Flag, str]]:
+    """The parameters in the study file's order, and the reasons to doubt them."""
+    found = {name: Estimate(name, value, kind="fixed") for name, value in law.fixed.items()}
+    root, critical, loose = inference.root, inference.critical, []
+    errors = [] if root is None else np.sqrt(np.vecdot(root, root)).tolist()
+    for index, (name, value) in enumerate(zip(law.names, inference.values.tolist(), strict=True)):
+        estimate = found[name] = Estimate(name, value)
+        if inference.undetermined[index]:
+            loose.append(name)
+        elif errors and critical is not None and not inference.at_bound[index]:
+            reach, low, high = critical * errors[index], float(law.low[index]), float(law.high[index])
+            symmetric = (max(value - reach, low), min(value + reach, high))
+            estimate.std_error = errors[index] if errors[index] < inf else None
+            estimate.ci_low, estimate.ci_high = ends = inference.intervals.get(index, symmetric)
+            if _is_loose(ends, value, reach, low, high):
+                loose.append(name)
+    estimates = {name: found[name] for name in law.specs if name in found}
+    return estimates, _flags(law, inference, estimates, loose)
+
+
+def _is_loose(ends: Interval, value: float, reach: float, low: float, high: float) -> bool:
+    """An end is open, or only the bounds close the interval."""
+    if None in ends or ends == (low, high):
+        return True
+    return (ends[0] == low and value - low > 2 * reach) or (ends[1] == high and high - value > 2 * reach)
+
+
+def _flags(
+    law: Law, inference: Inference, estimates: dict[str, Estimate], loose: list[str]
+) -> dict[Flag, str]:
+    flags = {}
+    if inference.dof <= 0:
+        flags[Flag.NO_DEGREES_OF_FREEDOM] = (
+            "There are no more measured readings than parameters, so the errors are unknown."
+        )
+    if law.bounded and inference.at_bound.any():
+        stopped = [law.names[index] for index in np.flatnonzero(inference.at_bound)]
+        where = listed(f"{name} stopped at its bound of {estimates[name].value:g}" for name in stopped)
+        flags[Flag.AT_BOUND] = f"The parameter {where}; the readings would take it further."
+    if loose:
+        flags[Flag.NOT_IDENTIFIABLE] = (
+            f"The readings do not pin down {listed(loose)}: very different values fit about as well."
+        )
+    if not inference.converged:
+        flags[Flag.NOT_CONVERGED] = "The search did not settle; the values are the best that it reached."
+    for name in law.names:
+        if sign := law.specs[name].sign:
+            index = law.names.index(name)
+            if not (
+                inference.exact and abs(inference.values[index]) <= 10 * (estimates[name].std_error or 0)
+            ):
+                flag_sign(flags, estimates[name], sign)
+    return {**inference.flags, **flags}
+
+
+def flag_sign(flags: dict[Flag, str], estimate: Estimate, sign: str | None) -> None:
+    if (sign == "positive" and estimate.value < 0) or (sign == "negative" and estimate.value > 0):
+        add_flag(
+            flags, Flag.IMPLAUSIBLE_SIGN, f"{estimate.name} is {estimate.value:.4g}, but should be {sign}."
+        )
+
+
+def add_flag(flags: dict[Flag, str], flag: Flag, sentence: str) -> None:
+    """Keeps what the flag already says."""
+    if sentence not in flags.setdefault(flag, sentence):
+        flags[flag] += f" {sentence}"
+
+
+def flag_rivals(inference: Inference, law: Law, minima: list[Solution], factor: float) -> None:
+    """Flags a separate minimum that fits about as well and that the intervals do not hold."""
+    if inference.root is None or inference.critical is None:
+        return
+    allowance = factor * (inference.critical * inference.prediction_sd) ** 2
+    for rival in minima[1:]:
+        if not rival.converged or not 1e-3 * allowance < rival.rss - minima[0].rss < allowance:
+            continue
+        estimates, _ = estimates_of(law, inference)
+        for name, value in zip(law.names, rival.values.tolist(), strict=True):
+            own = estimates[name]
+            if own.ci_low is None or own.ci_high is None:
+                continue
+            if abs(value - (own.ci_low + own.ci_high) / 2) > own.ci_high - own.ci_low:
+                inference.flags[Flag.NOT_IDENTIFIABLE] = (
+                    f"A quite different fit, with {name} at {value:.4g}, is about as good."
+                )
+                return

@@ -1,0 +1,83 @@
+"""Outliers by deleted residuals: each reading is judged by the fit and the scatter of the others."""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.quantiles import t_quantile
+from rigfit.fitting.series import Floats, Indices
+
+_CHANCE = 0.008
+_CHANCE_IF_GROSS = 0.04
+_GROSS = 0.2
+"""A miss of this share of the largest reading needs less proof, or a short table could never show one."""
+_LOGGED_LEAST = 6.0
+"""Real logs have heavy tails, so a spike must be this many SDs and a twentieth of the range."""
+
+
+def find_outliers(
+    problem: Problem,
+    residuals: Floats,
+    basis: Floats | None,
+    dof: int,
+    span: float,
+    extent: float,
+    logged: bool,
+) -> Indices | None:
+    """The worst first. `span` is the response's range and `extent` its size, both weighted."""
+    size, least_miss = len(residuals), (0.05 if logged else 1e-4) * span
+    if basis is None:
+        limit = _limit(size, dof, _CHANCE, logged) * sqrt(residuals @ residuals / dof)
+        far = np.flatnonzero(np.abs(residuals) > max(limit, least_miss))
+        return far[np.argsort(-np.abs(residuals[far]))] if far.size else None
+    removed: list[int] = []
+    proven, doubts = 0, 0
+    while dof >= 2 and len(removed) < min(max(size // 4, 1), 50):
+        freedom = np.maximum(1 - np.vecdot(basis.T, basis.T), 1e-9)
+        shares = residuals * residuals / freedom
+        worst = int(shares.argmax())
+        if freedom[worst] < 1e-6:
+            break
+        miss, share = abs(float(residuals[worst] / freedom[worst])), float(shares[worst])
+        variance = max(float(residuals @ residuals) - share, 0.0) / (dof - 1)
+        gross = not removed and miss > _GROSS * extent and size <= 8
+        limit = _limit(size, dof, _CHANCE_IF_GROSS if gross else _CHANCE / 4 if doubts else _CHANCE, logged)
+        removed.append(worst)
+        if miss > least_miss and share > limit**2 * variance and share > (limit * _rounding_sd(problem)) ** 2:
+            proven, doubts = len(removed), 0
+        elif doubts or not 8 <= dof <= 60 or share < 5 * variance:
+            break
+        else:
+            doubts = 1  # Two outliers can hide each other, so look once more without this one.
+        residuals, basis = _without(worst, residuals, basis, float(freedom[worst]))
+        dof -= 1
+    return np.array(removed[:proven]) if proven else None
+
+
+def _limit(size: int, dof: int, chance: float, logged: bool) -> float:
+    """Bonferroni's limit for the largest deleted residual."""
+    limit = t_quantile(dof - 1, 1 - chance / (2 * size)) if dof > 1 else inf
+    return max(limit, _LOGGED_LEAST) if logged else limit
+
+
+def _without(row: int, residuals: Floats, basis: Floats, freedom: float) -> tuple[Floats, Floats]:
+    """The linearised fit's residuals and basis once a row is deleted."""
+    lever = basis[:, row]
+    pull = lever @ basis
+    residuals = residuals + pull * (residuals[row] / freedom)
+    basis = basis + np.outer(lever, pull) / (sqrt(freedom) * (1 + sqrt(freedom)))
+    residuals[row], basis[:, row] = 0.0, 0.0
+    return residuals, basis
+
+
+def _rounding_sd(problem: Problem) -> float:
+    """The scatter that the readings' last digit alone implies: the others may agree by luck."""
+    if problem.law.transformed or problem.weights is not None:
+        return 0.0
+    readings = np.unique(np.abs(problem.sample(200).y))
+    step, noise = 0.0, 1e-7 * float(readings[-1])
+    for reading in readings.tolist():
+        while reading > noise:
+            step, reading = reading, abs(step - reading * round(step / reading))
+    return step / sqrt(12) if len(readings) > 1 else 0.0

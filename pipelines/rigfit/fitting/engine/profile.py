@@ -1,0 +1,141 @@
+"""Intervals that follow the sum of squares itself, where its parabola would mislead."""
+
+from collections.abc import Callable
+from math import inf, isfinite, sqrt
+
+import numpy as np
+from scipy.linalg import lapack
+
+from rigfit.fitting.engine.descent import Solution, Surface, descend, solution_at
+from rigfit.fitting.engine.problem import Problem, triangle_of
+from rigfit.fitting.series import Floats, Mask
+
+Interval = tuple[float | None, float | None]
+
+CURVATURE_ALLOWED = 0.08
+"""The symmetric interval stands if its ends are right to about this share of its half-width."""
+
+
+def profile_end(depth: Callable[[float], float], centre: float, reach: float, limit: float) -> float | None:
+    """Where `depth`, 0 at the centre and about 1 at `centre + reach`, first reaches 1.
+
+    It is `limit` if that comes first, and None if the profile levels off: an open end.
+    """
+    if abs(reach) > 10 * abs(centre) > 0:
+        reach *= 0.5 * abs(centre / reach)
+    # A formula is often degenerate on the very bound.
+    furthest = (limit - centre) / reach * (1 - 1e-6)
+    inside, distance, rise = (0.0, 0.0), 1.0, inf
+    for _ in range(30):
+        distance = min(distance, furthest)
+        height = depth(centre + distance * reach)
+        if not height < 1:
+            return centre + reach * _crossing(
+                lambda at: depth(centre + at * reach), inside, (distance, height)
+            )
+        before, rise = rise, height - inside[1]
+        far = distance > 10 and distance * abs(reach) > 5 * abs(centre)
+        if distance == furthest or (far and rise <= before + 1e-6 and height + 2 * rise < 1):
+            break
+        inside, distance = (distance, height), distance * min(max(1.3 / max(height, 0.1) ** 2, 1.6), 4.0)
+    return limit if isfinite(limit) else None
+
+
+def _crossing(
+    depth: Callable[[float], float], inside: tuple[float, float], outside: tuple[float, float]
+) -> float:
+    """False position, in the Illinois form, with halving where the far side is undefined or steep."""
+    (near, below), (far, above) = (inside[0], inside[1] - 1), (outside[0], outside[1] - 1)
+    last = 0.0
+    for _ in range(30):
+        middle = near + (far - near) * (below / (below - above) if above < 5 else 0.5)
+        miss = depth(middle) - 1
+        if abs(miss) < 1e-3:
+            return middle
+        if miss < 0:
+            near, below, above = middle, miss, above / 2 if last < 0 else above
+        else:
+            far, above, below = middle, miss, below / 2 if last > 0 else below
+        last = miss
+        if far - near < 1e-6 * far:
+            break
+    return far
+
+
+def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> Mask:
+    """For each step, which the parabola says adds `allowance` to the sum of squares: does it add otherwise?"""
+    trials = solution.values + np.concatenate([steps, -steps])
+    heights = np.sqrt((problem.sums_of_squares(trials) - solution.rss) / allowance)
+    straight = np.abs(heights - 1) < CURVATURE_ALLOWED
+    return ~(straight[: len(steps)] & straight[len(steps) :])
+
+
+class Contour:
+    """The parameter values whose sum of squares exceeds the least by at most `allowance`."""
+
+    def __init__(self, surface: Surface, solution: Solution, allowance: float, held: Mask) -> None:
+        self.surface, self.solution, self.allowance, self.held = surface, solution, allowance, held
+        self.lowest = solution
+        """The best point met, which shows up a minimum that was only local."""
+
+    def extreme(self, gradient: Callable[[Floats], Floats], side: int) -> Floats | None:
+        """Where on the contour a function is least (-1) or greatest (1); None if that is not found quickly.
+
+        Follows the method of Venzon and Moolgavkar, with the Gauss-Newton Hessian.
+        """
+        law, here, free = self.surface.law, self.solution, ~self.held
+        for _ in range(12):
+            triangle = triangle_of(here.triangle[:, [*free, True]]) if self.held.any() else here.triangle
+            matrix = triangle[:-1, :-1]
+            direction, singular = lapack.dtrtrs(matrix, gradient(here.values)[free], trans=1)
+            room = self.solution.rss + self.allowance - triangle[-1, -1] ** 2
+            if singular or not direction @ direction > 0:
+                return None
+            move = triangle[:-1, -1] + side * sqrt(max(room, 0) / (direction @ direction)) * direction
+            values = here.values.copy()
+            values[free] += lapack.dtrtrs(matrix, move)[0]
+            if law.bounded and not ((values >= law.low) & (values <= law.high)).all():
+                return None
+            if room > 0 and move @ move < 4e-4 * self.allowance:
+                return values
+            here = solution_at(self.surface, values)
+            if not here.rss < self.solution.rss + 1e4 * self.allowance:
+                return None
+        return None
+
+    def interval(self, index: int, reach: float) -> Interval:
+        return self._end(index, -reach), self._end(index, reach)
+
+    def _end(self, index: int, reach: float) -> float | None:
+        law, centre = self.surface.law, float(self.solution.values[index])
+        axis = np.arange(len(self.held)) == index
+        quick = None if law.kinked else self.extreme(lambda _: axis * 1.0, 1 if reach > 0 else -1)
+        if quick is not None and 0.2 < (quick[index] - centre) / reach < 5:
+            return float(quick[index])
+        path = [self.solution]
+
+        def depth(value: float) -> float:
+            found = descend(self.surface, self._start(path, index, value), self.held | axis, 2e-2, 30)
+            height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
+            if height >= 1 and len(path) > 1:
+                start = np.where(axis, value, path[-1].values)
+                if (again := descend(self.surface, start, self.held | axis, 2e-2, 30)).rss < found.rss:
+                    found, height = again, sqrt(max(again.rss - self.solution.rss, 0) / self.allowance)
+            if height < 1:
+                path.append(found)
+            if found.rss < self.lowest.rss:
+                self.lowest = found
+            return height
+
+        return profile_end(depth, centre, reach, float((law.high if reach > 0 else law.low)[index]))
+
+    def _start(self, path: list[Solution], index: int, value: float) -> Floats:
+        """The path so far, carried on as a power law, which is how ridges run off to infinity."""
+        last = path[-1].values
+        start = last.copy()
+        if len(path) > 1:
+            ratios = last / path[-2].values
+            carried = last * ratios ** min(np.log(value / last[index]) / np.log(ratios[index]), 3)
+            start = np.where(np.isfinite(carried) & (ratios > 0), carried, last)
+        start[index] = value
+        return np.clip(start, self.surface.law.low, self.surface.law.high)

@@ -1,0 +1,237 @@
+"""The best least-squares minimum: a cheap attempt first, a wide search only if that is in doubt."""
+
+from itertools import combinations
+from math import inf, sqrt
+
+import numpy as np
+from scipy.linalg import lapack
+
+from rigfit.fitting.engine.descent import Solution, descend, solution_at
+from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.starts import draw_starts, likely_waves
+from rigfit.fitting.engine.swarm import project, refine
+from rigfit.fitting.results import RefusalError
+from rigfit.fitting.series import Floats, Indices
+
+_SEARCHED_ROWS = 8192
+_SWARM_ROWS = 256
+_ROUNDS = 6
+
+
+def find_minima(problem: Problem) -> list[Solution]:
+    """The best minimum, then any others that were met."""
+    law = problem.law
+    if not law.nonlinear:
+        minima = [_refined(problem, descend(problem, np.clip(0.0, law.low, law.high)))]
+    else:
+        waves = likely_waves(problem) if law.periodic else None
+        if problem.size <= 2 * _SEARCHED_ROWS:
+            minima = _search(problem, waves)
+        else:
+            minima = [descend(problem, _search(problem.sample(_SEARCHED_ROWS), waves)[0].values)]
+    if minima[0].rss == inf:
+        raise RefusalError(
+            "The formula is undefined or overflows at these readings for every parameter value tried. "
+            "Check the readings' range and the parameters' bounds."
+        )
+    return minima
+
+
+def _search(problem: Problem, waves: Floats | None) -> list[Solution]:
+    law = problem.law
+    sample = problem.sample(24 if law.nonlinear == 1 else 48)
+    count = 48 if law.nonlinear == 1 and problem.size > 48 else 256
+    found = []
+    if law.has_start:
+        found.append(_from_best(problem, problem.sample(_SWARM_ROWS), draw_starts(sample, 16, honour=True)))
+    simple = law.nonlinear <= 2 and not law.kinked and not law.periodic
+    if simple:
+        found.append(_from_best(problem, sample, draw_starts(sample, count)))
+    if not simple or _in_doubt(problem, min(found, key=_rss)):
+        found += _search_widely(problem, min(found, key=_rss, default=None), waves)
+    elif len(found) == 1 and found[0].values[law.linear :].min() > 0:
+        return found
+    return _ranked(problem, found)
+
+
+def _rss(solution: Solution) -> float:
+    return solution.rss
+
+
+def _from_best(problem: Problem, sample: Problem, trials: Floats) -> Solution:
+    trials, rss = project(sample, trials)
+    return descend(problem, trials[rss.argmin()])
+
+
+def _in_doubt(problem: Problem, solution: Solution) -> bool:
+    """A false minimum shows in a loose parameter, a bound, a poor fit, or residuals that run in a pattern."""
+    law, size = problem.law, problem.size
+    inverse, singular = lapack.dtrtri(solution.triangle[:-1, :-1])
+    if singular or not solution.converged:
+        return True
+    if law.bounded and ((solution.values <= law.low) | (solution.values >= law.high)).any():
+        return True
+    variances = np.vecdot(inverse, inverse) * (solution.rss / max(size - len(law.names), 1))
+    if not (variances < 0.06 * solution.values**2)[law.linear :].all():
+        return True
+    if solution.rss <= (100 * solution.rounding(problem)) ** 2:
+        return False
+    residuals = problem.residuals(solution.values)
+    if residuals[1:] @ residuals[:-1] > solution.rss * min(0.3, 3 / sqrt(size)):
+        return True
+    return size < 100 and bool(np.var(problem.y) < 20 * np.var(residuals / _weights(problem)))
+
+
+def _weights(problem: Problem) -> Floats | float:
+    return 1.0 if problem.weights is None else problem.weights
+
+
+def _search_widely(problem: Problem, best: Solution | None, waves: Floats | None) -> list[Solution]:
+    law, sample = problem.law, problem.sample(_SWARM_ROWS)
+    if law.nonlinear == 1:
+        return _search_along(problem, sample, best, waves)
+    count, kept = (1000, 24) if law.nonlinear == 2 else (2000, 48)
+    leaders, scores = np.empty((0, len(law.names))), np.empty(0)
+    for seed in range(1, _ROUNDS + 1):
+        trials = draw_starts(sample, count, seed, waves=waves)
+        if seed % 2 == 0 and scores.size:
+            # Keep part of the leader: one term of a sum is often right while another is lost.
+            keep = np.random.default_rng(seed).random(trials.shape) < 0.6
+            keep[keep[:, law.linear :].all(axis=1)] = False
+            trials = np.where(keep, leaders[scores.argmin()], trials)
+        trials, rss = project(sample, trials)
+        order = np.argsort(rss, kind="stable")[: np.isfinite(rss).sum()]
+        chosen = np.concatenate([order[: kept // 2], order[kept // 2 :: max(len(order) // kept, 1)]])[:kept]
+        trials, rss = refine(sample, trials[chosen], rss[chosen], 12 * min(law.nonlinear, 4))
+        before = scores.min(initial=inf)
+        leaders, scores = np.vstack([leaders, trials]), np.concatenate([scores, rss])
+        lowest = scores.min(initial=inf) + (1e-7 * sample.magnitude) ** 2
+        agreeing = (scores <= 1.001 * lowest).sum()
+        if (law.nonlinear == 2 and agreeing >= 6) or (before <= 1.001 * lowest and agreeing >= 4):
+            break
+    found = [descend(problem, leaders[index]) for index in _distinct(scores)]
+    if law.kinked and found:
+        found.append(_past_kinks(problem, min(found, key=_rss)))
+    return found or [solution_at(problem, np.full(len(law.names), np.nan))]
+
+
+def _distinct(scores: Floats) -> Indices:
+    """The lowest scores, without the repeats of one minimum."""
+    order = np.argsort(scores, kind="stable")
+    order = order[scores[order] <= 10 * scores.min(initial=inf)]
+    return order[np.diff(scores[order], prepend=-inf) > 1e-3 * scores[order]][:4]
+
+
+def _search_along(
+    problem: Problem, sample: Problem, best: Solution | None, waves: Floats | None
+) -> list[Solution]:
+    """With one non-linear parameter, the trials can be put in order and each dip followed."""
+    trials = draw_starts(sample, 320 if waves is None else 1500, 1, waves=waves)
+    trials, rss = project(sample, trials[np.unique(trials[:, -1], return_index=True)[1]])
+    padded = np.concatenate([[inf], rss, [inf]])
+    dips = np.flatnonzero((rss < padded[:-2]) & (rss <= padded[2:]) & (rss <= 10 * rss.min()))
+    dips = dips[_distinct(rss[dips])] if dips.size else np.zeros(1, dtype=np.intp)
+    if best is not None and best.converged:
+        place = np.searchsorted(trials[:, -1], best.values[-1])
+        dips = dips[(dips != place) & (dips != place - 1)]
+    return [descend(problem, trials[index]) for index in dips]
+
+
+def _past_kinks(problem: Problem, solution: Solution) -> Solution:
+    """Derivatives stall on a crease of the sum of squares; a simplex can follow it."""
+    linear, pull = problem.law.linear, solution.triangle[:-1, -1]
+    if solution.rss == inf or pull @ pull <= 1e-9 * solution.rss or not solution.lengths.all():
+        return solution
+    from scipy.optimize import minimize
+
+    unit = sqrt(solution.rss / problem.size) / solution.lengths[linear:]
+
+    def trial(shift: Floats) -> tuple[Floats, Floats]:
+        values = solution.values + np.concatenate([np.zeros(linear), shift * unit])
+        return project(problem, np.clip(values, problem.law.low, problem.law.high)[None])
+
+    simplex = np.vstack([np.zeros(len(unit)), np.eye(len(unit))])
+    found = minimize(
+        lambda shift: float(trial(shift)[1][0] / solution.rss),
+        simplex[0],
+        method="Nelder-Mead",
+        options={"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-10},
+    )
+    return descend(problem, trial(found.x)[0][0])
+
+
+def _ranked(problem: Problem, found: list[Solution]) -> list[Solution]:
+    """Among equal minima, such as swapped terms, the one nearest the start or else the plainest leads."""
+    law, lowest = problem.law, min(found, key=_rss)
+    if lowest.rss == inf:
+        return [lowest]
+    rounding = 10 * lowest.rounding(problem)
+    level = lowest.rss * (1 + 1e-9) + rounding * (rounding + 2 * min(sqrt(lowest.rss), 1e5 * rounding))
+    equals = [solution for solution in found if solution.rss <= level]
+    best = min(equals, key=lambda solution: (not solution.converged, _oddness(problem, solution.values)))
+    for _ in range(2 * law.nonlinear if best.converged else 0):
+        twins, rss = project(problem, _rearranged(problem, best.values))
+        twin = min(
+            twins[rss <= level * (1 + 1e-6) + (1e-9 * problem.magnitude) ** 2],
+            key=lambda values: _oddness(problem, values),
+            default=best.values,
+        )
+        if not _oddness(problem, twin) < _oddness(problem, best.values):
+            break
+        settled = descend(problem, twin)
+        if settled.rss > level or not settled.converged:
+            break
+        best = settled
+    return [best, *sorted((solution for solution in found if level < solution.rss < inf), key=_rss)]
+
+
+def _rearranged(problem: Problem, values: Floats) -> Floats:
+    """The values with one or two signs turned, or with two like runs of parameters swapped."""
+    law, twins = problem.law, []
+    places = range(law.linear, len(values))
+    for turned in (*combinations(places, 1), *combinations(places, 2)):
+        twins.append(values.copy())
+        twins[-1][list(turned)] *= -1
+    for first, second in combinations(places, 2):
+        for run in range(1, min(second - first, len(values) - second) + 1):
+            twin, one, other = values.copy(), slice(first, first + run), slice(second, second + run)
+            twin[one], twin[other] = values[other], values[one]
+            twins.append(twin)
+    return np.clip(twins, law.low, law.high)
+
+
+def _oddness(problem: Problem, values: Floats) -> tuple[float, ...]:
+    law = problem.law
+    signs = [{"positive": 1, "negative": -1, None: 0}[law.specs[name].sign] for name in law.names]
+    distance = np.nansum(np.abs(np.log(np.abs(values / law.start))).clip(max=50) ** 2)
+    # Of frequencies or phases that agree at every reading, the lowest is the least sensitive.
+    aliasing = np.abs(solution_at(problem, values).lengths * values).sum() if law.periodic else 0.0
+    measures = [
+        (values * signs < 0).sum(),
+        (values * law.start < 0).sum(),
+        distance,
+        (values[law.linear :] < 0).sum(),
+        aliasing,
+        *np.abs(values[law.linear :]),
+    ]
+    return tuple(float(f"{measure:.4g}") for measure in measures)
+
+
+def _refined(problem: Problem, solution: Solution) -> Solution:
+    """Regains, in extended precision, the digits that an ill-conditioned linear model costs."""
+    matrix, values = solution.triangle[:-1, :-1], solution.values
+    independence = np.min(np.abs(matrix.diagonal()) / solution.lengths, initial=1.0)
+    if not 1e-11 < independence < 1e-2 or problem.size > _SEARCHED_ROWS or problem.law.bounded:
+        return solution
+    columns = {name: column.astype(np.longdouble) for name, column in problem.columns.items()}
+    precise = Problem(
+        problem.law, columns, problem.constants, problem.y.astype(np.longdouble), problem.weights
+    )  # type: ignore[arg-type]
+    for _ in range(2):
+        block = precise.linearised(values)
+        gradient = (block[:-1] @ block[-1]).astype(np.float64)
+        values = values + lapack.dtrtrs(matrix, lapack.dtrtrs(matrix, gradient, trans=1)[0])[0]
+    refined = solution_at(problem, values)
+    refined.converged = solution.converged
+    harmless = sqrt(refined.rss) <= sqrt(solution.rss) + solution.rounding(problem)
+    return refined if harmless else solution
