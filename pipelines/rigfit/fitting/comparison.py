@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from rigfit.fitting.context import Context
 from rigfit.fitting.engine.derived import add_derived
@@ -14,7 +16,7 @@ from rigfit.fitting.results import Estimate, Fit, RefusalError
 from rigfit.fitting.rows import joined
 from rigfit.fitting.series import Floats
 from rigfit.studies.formula.tree import names
-from rigfit.studies.spec import Comparison
+from rigfit.studies.spec import Comparison, Model
 
 REFERENCE = "reference_"
 
@@ -49,18 +51,18 @@ def compare(comparison: Comparison, context: Context, references: Sequence[Conte
         return None
     model, references = usable[0], sound[usable[0]]
     averages = {m: _average([r.fits[m] for r in sound[m]]) for m in sound if sound[m]}
+    fit: Fit | None = Fit(n=(context.fits[model].n or 0) + (averages[model].n or 0))
     if context.model.step:
         first = references[0]
-        reference = replace(
-            first, series=joined([r.series for r in references]), fits={**first.fits, **averages}
-        )
-        fit: Fit | None = load_step(context.model.step, "compare")(context, reference)
-        if fit is not None and not fit.refusal:
-            add_derived(context.model, fit, context.series)
-    else:
-        fit = _derive(context, context.fits[model], averages[model])
-    if fit is not None:
-        _describe_inputs(fit, model, context, references)
+        fits = {**first.fits, **averages}
+        reference = replace(first, series=joined([r.series for r in references]), fits=fits)
+        fit = load_step(context.model.step, "compare")(context, reference)
+    if fit is None or fit.refusal:
+        return fit
+    _derive(fit, context, context.fits[model], averages[model])
+    if not fit.estimates and not fit.curves:
+        raise RefusalError("The two fits give no finite value; one of the compared coefficients may be zero.")
+    _describe_inputs(fit, model, context, references)
     return fit
 
 
@@ -114,25 +116,33 @@ def _average(fits: Sequence[Fit]) -> Fit:
     return mean
 
 
-def _derive(context: Context, own: Fit, reference: Fit) -> Fit | None:
-    """Evaluates the model's derived values on both fits' coefficients, taken as independent."""
+def _derive(fit: Fit, context: Context, own: Fit, reference: Fit) -> None:
+    """Adds the model's derived values, from both fits' coefficients and the step's, taken as independent."""
     model = context.model
     used = {name for spec in model.derived.values() for node in spec.expressions for name in names(node)}
-    fit = Fit(
-        n=(own.n or 0) + (reference.n or 0), dof=min(filter(None, [own.dof, reference.dof]), default=None)
-    )
+    both = Fit(n=fit.n, dof=min(filter(None, [own.dof, reference.dof]), default=None))
     blocks = []
-    for side, prefix in ((own, ""), (reference, REFERENCE)):
-        wanted = [name for name in side.estimates if prefix + name in used - model.derived.keys()]
-        fit.add(*(replace(side.estimates[name], name=prefix + name, kind="parameter") for name in wanted))
-        blocks.append(covariance_of(side, wanted))
-    gap = np.zeros((len(blocks[0]), len(blocks[1])))
-    covariance = np.block([[blocks[0], gap], [gap.T, blocks[1]]])
-    if not np.isnan(covariance).any():
-        fit.covariance, fit.covariance_names = covariance, tuple(fit.estimates)
-    add_derived(model, fit, context.series)
-    fit.estimates = {name: found for name, found in fit.estimates.items() if name in model.derived}
-    fit.covariance, fit.covariance_names = None, ()
-    if not fit.estimates:
-        raise RefusalError("The two fits give no finite value; one of the compared coefficients may be zero.")
-    return fit
+    for side, prefix in ((fit, ""), (own, ""), (reference, REFERENCE)):
+        wanted = [
+            n for n in side.estimates if prefix + n in used - model.derived.keys() - both.estimates.keys()
+        ]
+        both.add(*(replace(side.estimates[name], name=prefix + name, kind="parameter") for name in wanted))
+        if wanted:
+            blocks.append(covariance_of(side, wanted))
+    covariance = block_diag(*blocks) if blocks else np.zeros((0, 0))
+    unknown = set(compress(both.estimates, np.isnan(covariance.diagonal())))
+    both.covariance, both.covariance_names = np.nan_to_num(covariance), tuple(both.estimates)
+    add_derived(model, both, context.series)
+    for name in model.derived:
+        if found := both.estimates.get(name):
+            if unknown & _sources(model, name):
+                found.std_error = found.ci_low = found.ci_high = None
+            fit.add(found)
+    fit.flags |= both.flags
+    fit.notes += both.notes
+
+
+def _sources(model: Model, name: str) -> set[str]:
+    """The names that a derived value is computed from, through other derived values too."""
+    direct = {used for node in model.derived[name].expressions for used in names(node)} - {name}
+    return direct.union(*(_sources(model, used) for used in direct & model.derived.keys()))

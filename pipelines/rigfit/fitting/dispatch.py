@@ -94,7 +94,7 @@ def _fit_alone(context: Context, shortfalls: dict[str, str]) -> Fit | None:
     if context.model.step:
         return run_step(context, context.model.step, shortfalls)
     task = plan(context, shortfalls)
-    return task and task.fit()
+    return None if task is None else task.fit()
 
 
 def _compare(name: str, contexts: list[Context]) -> list[Fit | None]:

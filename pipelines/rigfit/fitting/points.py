@@ -1,7 +1,8 @@
 """Completes a fit's record of rows: those it never saw, and those it borrowed from a control."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
@@ -17,32 +18,30 @@ def add_unused(fit: Fit, whole: Series, given: Series) -> None:
     points = fit.points
     if points is None or given.size == whole.size or not _in_own_columns(fit, points, whole):
         return
-    unseen = np.ones(whole.size, dtype=bool)
-    unseen[given.rows] = False
-    rest = whole.take(unseen)
-    added = {
+    rest = whole.take(np.isin(whole.rows, given.rows, invert=True, kind="table"))
+    added: dict[str, Any] = {
         "rows": rest.rows,
         "x": rest.columns[fit.x_name] if fit.x_name else rest.rows,
         "observed": rest.columns[fit.y_name or ""],
     }
     added["fitted"], added["residual"] = _predict(fit, rest)
-    fit.points = replace(
-        points,
-        **{
-            field.name: np.concatenate([values, added.get(field.name, np.zeros(rest.size, values.dtype))])
-            for field in fields(points)
-            if (values := getattr(points, field.name)) is not None
-        },
-    )
+    parts: dict[str, Any] = {
+        field.name: np.concatenate([values, added.get(field.name, np.zeros(rest.size, values.dtype))])
+        for field in fields(points)
+        if (values := getattr(points, field.name)) is not None
+    }
+    fit.points = Points(**parts)
 
 
 def _in_own_columns(fit: Fit, points: Points, whole: Series) -> bool:
     """A step may have fitted other quantities than were measured; then unseen rows have no place."""
     measured = slice(None) if points.censored is None else points.censored == 0
+    positions = np.searchsorted(whole.rows, points.rows[measured]).clip(max=whole.size - 1)
     pairs = [(fit.y_name, points.observed), *([(fit.x_name, points.x)] if fit.x_name else [])]
     return all(
-        name in whole.columns
-        and np.array_equal(whole.columns[name][points.rows[measured]], values[measured], equal_nan=True)
+        name is not None
+        and name in whole.columns
+        and np.array_equal(whole.columns[name][positions], values[measured], equal_nan=True)
         for name, values in pairs
     )
 

@@ -1,19 +1,26 @@
 """`is_best`: one fit from each set of rivals, the fits of the same rows on the same scale."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
+from scipy import special
 
 from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Fit
 from rigfit.studies.spec import Model
 
-_UNSUPPORTED = {Flag.NO_DEGREES_OF_FREEDOM, Flag.NOT_IDENTIFIABLE, Flag.NOT_CONVERGED}
+_TIE = 1e-6
+_UNSUPPORTED = {
+    Flag.NO_DEGREES_OF_FREEDOM,
+    Flag.NOT_IDENTIFIABLE,
+    Flag.NOT_CONVERGED,
+    Flag.AT_BOUND,
+    Flag.IMPLAUSIBLE_SIGN,
+}
 
 
 def rank(fits: list[Fit], models: Mapping[str, Model]) -> list[Fit]:
-    """Marks the best fits. Returns all but the optional ones that are both undetermined and beaten."""
+    """Marks the best fits. Returns all but the optional ones that are both unsupported and beaten."""
     classes: list[list[Fit]] = []
     for fit in fits:
         fit.is_best = False
@@ -26,7 +33,7 @@ def rank(fits: list[Fit], models: Mapping[str, Model]) -> list[Fit]:
         else:
             classes.append([fit])
     for rivals in classes:
-        (min(rivals, key=_merit) if len(rivals) > 1 else rivals[0]).is_best = True
+        (_best(rivals) if len(rivals) > 1 else rivals[0]).is_best = True
     return [
         fit
         for fit in fits
@@ -45,12 +52,24 @@ def _compete(one: Fit, other: Fit, models: Mapping[str, Model]) -> bool:
     return np.array_equal(one.points.rows[one.points.used], other.points.rows[other.points.used])
 
 
-def _merit(fit: Fit) -> tuple[float, float, float]:
-    """AICc's penalty grows without bound as the rows run out, so a fit with too few for one comes last.
+def _best(rivals: list[Fit]) -> Fit:
+    """The least AICc; among equals, and where no fit has one, the simplest and then the first declared.
 
-    Among such fits the one with fewest parameters is taken, then the closest, then the first declared.
+    A fit with too few rows for an AICc takes the lead only where it is closer by an F test at 5 %.
     """
-    aicc = fit.aicc
-    if aicc is None:
-        aicc = -math.inf if fit.rss == 0 and fit.dof else math.inf
-    return aicc, -(fit.dof or 0), math.inf if fit.rss is None else fit.rss
+    simplest_first = sorted(rivals, key=lambda fit: -(fit.dof or 0))
+    least = min((fit.aicc for fit in rivals if fit.aicc is not None), default=None)
+    best = next(f for f in simplest_first if least is None or (f.aicc is not None and f.aicc <= least + _TIE))
+    for fit in simplest_first:
+        if fit.aicc is None and _closer(fit, best):
+            best = fit
+    return best
+
+
+def _closer(fit: Fit, than: Fit) -> bool:
+    if fit.rss is None or than.rss is None or not fit.dof or not than.dof or fit.rss >= than.rss:
+        return False
+    extra = than.dof - fit.dof
+    if extra <= 0 or fit.rss == 0:
+        return True
+    return bool(special.fdtrc(extra, fit.dof, (than.rss - fit.rss) / extra / (fit.rss / fit.dof)) < 0.05)
