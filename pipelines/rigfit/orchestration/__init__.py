@@ -1,0 +1,1 @@
+"""Dagster: the assets, and the sensor and schedule that run them unattended."""

@@ -1,0 +1,21 @@
+"""`rigfit run`: materialising the assets in this process."""
+
+import dagster as dg
+
+from rigfit.orchestration.assets import pipeline_assets
+from rigfit.pipeline.ledger import UNSORTED
+from rigfit.pipeline.run import Outcome, Run
+
+# An error is raised to the caller, who words it; Dagster need not print it too.
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def materialise(run: Run) -> Outcome:
+    """Families with nothing to do are left out, since each asset costs time."""
+    busy = run.families_with_work()
+    families = [family for family in run.session.catalog.families if family in busy or UNSORTED in busy]
+    with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
+        assets = pipeline_assets(families, unsorted=UNSORTED in busy)
+        dg.materialize(assets, resources={"run": run}, instance=instance, run_config=_QUIET)
+    assert run.outcome, "the asset `warehouse` publishes, or raises"
+    return run.outcome

@@ -1,0 +1,1 @@
+"""A run from end to end, as plain functions that the Dagster assets call."""

@@ -1,0 +1,82 @@
+"""The copy of the warehouse that a run builds aside."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from rigfit.warehouse.access import attach
+from rigfit.warehouse.migrations import FormatError, initialise, migrate
+from rigfit.warehouse.swap import hand_over
+from rigfit.workspace import Workspace
+
+# The default storage format opens in no DuckDB before 2.0.
+_STORAGE = "STORAGE_VERSION 'v1.4.0'"
+
+
+class Staging:
+    """One transaction on a private copy. The caller holds the workspace's lock."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._folder = workspace.state / "staging"
+        self._path = self._folder / "lab.duckdb"
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._folder.mkdir(parents=True)
+        base = next((path for path in (workspace.waiting, workspace.database) if path.is_file()), None)
+        try:
+            if base:
+                # Bytes only: this takes no lock, and leaves any stray log behind.
+                shutil.copyfile(base, self._path)
+            self.connection = attach(self._path, _STORAGE)
+        except (duckdb.Error, OSError) as error:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            if not base or isinstance(error, OSError):
+                raise
+            raise FormatError(
+                f"{base} cannot be opened, and was left as it is. Restore it from a backup, or upgrade Rigfit"
+                f" if a newer one wrote it. DuckDB says: {error}"
+            ) from error
+        try:
+            self.execute("SET temp_directory = ?", [str(self._folder / "spill")])
+            self.execute("BEGIN")
+            (migrate if base else initialise)(self.connection)
+        except BaseException:
+            self.discard()
+            raise
+
+    def execute(self, statement: str, parameters: Sequence[Any] = (), **frames: pl.DataFrame) -> list[Any]:
+        """Runs a statement in which each frame is a table by its keyword, and returns the rows."""
+        with self._as_tables(frames):
+            return self.connection.execute(statement, parameters).fetchall()
+
+    def select(self, query: str, parameters: Sequence[Any] = (), **frames: pl.DataFrame) -> pl.DataFrame:
+        with self._as_tables(frames):
+            return pl.DataFrame(self.connection.sql(query, params=parameters).to_arrow_table())
+
+    @contextmanager
+    def _as_tables(self, frames: dict[str, pl.DataFrame]) -> Iterator[None]:
+        for name, frame in frames.items():
+            self.connection.register(name, frame.to_arrow())
+        # After an error the whole copy is discarded, so there is nothing to undo.
+        yield
+        for name in frames:
+            self.connection.unregister(name)
+
+    def insert(self, table: str, frame: pl.DataFrame) -> None:
+        if frame.height:
+            self.execute(f"INSERT INTO {table} BY NAME FROM new_rows", new_rows=frame)
+
+    def finish(self) -> None:
+        """Closes the copy, whole and with no log, and leaves it waiting for the swap."""
+        self.execute("COMMIT")
+        self.execute("CHECKPOINT lab")
+        self.connection.close()
+        hand_over(self._path, self._workspace)
+
+    def discard(self) -> None:
+        self.connection.close()
+        shutil.rmtree(self._folder, ignore_errors=True)

@@ -1,0 +1,70 @@
+"""A workspace for tests that go from a dropped file to a query."""
+
+import shutil
+import subprocess
+import sys
+from contextlib import closing
+
+import rigfit
+from rigfit.pipeline.launch import run_workspace
+from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.warehouse.standing import records
+from rigfit.workspace import Workspace
+from support.reference import CHECKOUT
+
+
+def rigfit_command(*arguments, **keywords):
+    """Runs the command line in a process of its own."""
+    command = [sys.executable, "-m", "rigfit", *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=300, check=False, **keywords
+    )
+
+
+class Lab:
+    def __init__(self, root):
+        self.root = root
+        self.workspace = Workspace(root)
+        self.raw = self.workspace.raw
+        self.raw.mkdir(parents=True, exist_ok=True)
+
+    def drop(self, path, content):
+        """Saves text or bytes at a path below raw/."""
+        return _save(self.raw / path, content)
+
+    def drop_samples(self, *study_ids):
+        for study in map(self.workspace.catalog().__getitem__, study_ids):
+            folder = f"{study.family}/{study.name}"
+            for name in study.samples:
+                (self.raw / folder / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(CHECKOUT / "raw" / folder / name, self.raw / folder / name)
+
+    def define(self, study_id, text):
+        return _save(self.workspace.schemas / f"{study_id.replace('.', '/')}.toml", text)
+
+    def run(self, **options):
+        """A run through the Dagster assets, in this process."""
+        return run_workspace(self.workspace, RunOptions(**options), Progress())
+
+    def command(self, name, *arguments, **keywords):
+        return rigfit_command(name, "-w", self.root, *arguments, **keywords)
+
+    def query(self, sql, *parameters):
+        """The rows, as tuples."""
+        with closing(rigfit.connect(self.root)) as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    def records(self, sql, *parameters):
+        """The rows, as dictionaries."""
+        with closing(rigfit.connect(self.root)) as connection:
+            return records(connection, sql, *parameters)
+
+    def value(self, sql, *parameters):
+        [(value,)] = self.query(sql, *parameters)
+        return value
+
+
+def _save(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
