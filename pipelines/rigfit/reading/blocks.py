@@ -1,6 +1,7 @@
 """One header and the rows under it: what belongs to it, and what is wrong with a row."""
 
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from rigfit.problems import Problem, Severity
 from rigfit.reading.bodies import Body, Shape, is_plain_value
@@ -8,7 +9,7 @@ from rigfit.reading.cells import BLANK, MISSING, NUMBER, TEXT, VALUES
 from rigfit.reading.entries import looks_like_entry
 from rigfit.reading.headers import Header
 from rigfit.reading.headings import is_written_unit, split_heading
-from rigfit.reading.rows import Row, split, split_at_spaces
+from rigfit.reading.rows import Cursor, Row, split, split_at_spaces
 from rigfit.reading.totals import LIKELY_LABEL, STATISTIC, SURE_LABEL, sums_up
 
 _MAX_ALIKE_PROBLEMS = 10
@@ -140,6 +141,13 @@ class Block:
         plain = is_plain_value(row.cells[anchor])
         return Shape(self.separator, anchor, plain, labels, least, most, quoted, self.blank_gaps > 20)
 
+    def end_of_run(self, cursor: Cursor) -> int:
+        """A header that holds numbers would pass for a row, so a run stops before its repeat."""
+        names = self.header.names
+        if names.has_values and self.led_by_labels:
+            return cursor.data.find(b"\n" + names.text.encode(), cursor.offset - 1) + 1 or len(cursor.data)
+        return len(cursor.data)
+
     def drop_unlabelled_total(self) -> None:
         """A last row with no label whose numbers are the sums of the columns."""
         separator = self.body.separator
@@ -208,7 +216,8 @@ class Block:
 def open_block(header: Header, above: list[Row], sample: list[Row], separator: str) -> Block:
     """A block whose first row of values leads the sample."""
     first = sample[0]
-    sample = [row for row in sample if row.has_values and (row is first or row.filled * 2 >= first.filled)]
+    sample = list(takewhile(lambda row: row.has_values, sample))
+    sample = [row for row in sample if row.filled * 2 >= first.filled]
     columns = ["".join(row.kind(at) for row in sample) for at in range(len(header.headings))]
     values = [at for at, kinds in enumerate(columns) if _mostly_values(kinds)]
     values = values or [at for at in first.values if at < len(columns)] or [len(columns) - 1]

@@ -3,16 +3,17 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rigfit.reading.rows import Cursor
+from rigfit.reading.rows import Cursor, Row
 from rigfit.reading.totals import NOT_A_TOTAL
 
 _ROWS_AT_ONCE = 2000
+_STRETCH = 131_072
 _PLAIN_VALUE = re.compile(r"[ +.,-]*[0-9][-+0-9.,eE :/]*")
-_BLANK_LINES = re.compile(rb"^[ \t,;|]*\n", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,19 +48,38 @@ class Body:
         )
         self._add((self.separator.join(quoted) + "\n").encode(), range(line, line + 1))
 
-    def add_run(self, cursor: Cursor, shape: Shape, limit: int) -> bool:
-        """Takes the rows of one shape that lie at the cursor. False if there are none."""
-        pattern, before = _pattern(shape), self.rows
-        while found := pattern.match(cursor.data, cursor.offset, limit):
+    def add_run(self, cursor: Cursor, shape: Shape, last: Row, limit: int) -> None:
+        """Takes the rows at the cursor that are like the last one, up to an offset."""
+        if not shape.spaced and shape.separator != " " and '"' not in last.text:
+            self._add_lookalikes(cursor, last, limit)
+        while cursor.offset < limit and (found := _pattern(shape).match(cursor.data, cursor.offset, limit)):
             count = cursor.data.count(b"\n", *found.span())
             chunk: bytes | memoryview = memoryview(cursor.data)[found.start() : found.end()]
             lines: range | NDArray[np.int64] = range(cursor.line, cursor.line + count)
             if shape.spaced:
-                filled = [bool(line.strip(b" \t,;|")) for line in found[0].split(b"\n")]
-                chunk, lines = _BLANK_LINES.sub(b"", chunk), np.flatnonzero(filled) + cursor.line
+                blank = f" \t{shape.separator}".encode()
+                filled = [bool(line.strip(blank)) for line in found[0].split(b"\n")]
+                chunk = b"".join(compress(found[0].splitlines(keepends=True), filled))
+                lines = np.flatnonzero(filled) + cursor.line
             self._add(_spaces_to_tabs(bytes(chunk)) if shape.separator == " " else chunk, lines)
             cursor.skip(found.end(), count)
-        return self.rows > before
+
+    def _add_lookalikes(self, cursor: Cursor, last: Row, limit: int) -> None:
+        """The quickest way: without their numbers, all lines of a stretch equal the last row."""
+        data, numeric = cursor.data, b"0123456789.+-eE" + (b"" if self.separator == "," else b",")
+        skeleton = last.text.encode().translate(None, numeric) + b"\n"
+        # Such a line has lost its first cell, or is blank altogether.
+        hollow = b"\n" + skeleton[:1] if skeleton[:1] in f" \t\n{self.separator}".encode() else b"\n\n"
+        stretch = _STRETCH if self.rows == 1 else 256
+        while end := data.rfind(b"\n", cursor.offset, min(cursor.offset + stretch, limit)) + 1:
+            text = data[cursor.offset - 1 : end]
+            bare = text.translate(None, numeric)
+            count = len(bare) // len(skeleton)
+            if bare != b"\n" + skeleton * count or hollow in text or b"---" in text:
+                return
+            self._add(memoryview(data)[cursor.offset : end], range(cursor.line, cursor.line + count))
+            cursor.skip(end, count)
+            stretch = min(stretch * 4, _STRETCH)
 
     def last_line(self) -> bytes:
         return bytes(self.chunks[-1][-4096:])[:-1].rpartition(b"\n")[2]

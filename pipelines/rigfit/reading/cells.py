@@ -18,17 +18,11 @@ CLOCK = (
     r" ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?\d\d)?"
 )
 MOMENT = rf"^(?:{DATE})?(?:(?:^|[T_]|,? +){CLOCK})?$"
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        "jan янв sty,feb fév фев lut,mar mär mrz мар,apr avr апр kwi,may mai мая май maj,jun juin июн cze,"
-        "jul juil июл lip,aug aoû авг sie,sep сен wrz,oct okt окт paź,nov ноя lis,dec dez déc дек gru".split(
-            ","
-        ),
-        1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = (
+    "jan янв sty,feb fév фев lut,mar mär mrz мар,apr avr апр kwi,may mai мая май maj,jun juin июн cze,"
+    "jul juil июл lip,aug aoû авг sie,sep сен wrz,oct okt окт paź,nov ноя lis,dec dez déc дек gru"
+)
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _MOMENT = re.compile(MOMENT)

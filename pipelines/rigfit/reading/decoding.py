@@ -30,9 +30,14 @@ def decode(data: bytes, stated: str | None, report: FileReading) -> bytes:
         _refuse_other_formats(data[:4096])
     if encoding is None and data.isascii():
         report.encoding = "utf-8"
+    elif encoding is None:
+        end = _end_of_letters(data)
+        report.encoding = _narrow_encoding(letters := data[:end], report)
+        if (text := _transcode(letters, report.encoding, report, strict=False)) != letters:
+            data = b"".join((text, memoryview(data)[end:]))
     else:
-        report.encoding = encoding or _narrow_encoding(data, report)
-        data = _transcode(data, report.encoding, report, strict=encoding is not None)
+        report.encoding = encoding
+        data = _transcode(data, encoding, report, strict=True)
     if b"\0" in data:
         # A write that was cut off must not join two halves into one number.
         data = _NULS_IN_NUMBER.sub("\ufffd".encode(), data).replace(b"\0", b"")
@@ -48,6 +53,15 @@ def tidy(text: str) -> str:
     for odd, plain in _LOOKALIKES:
         text = text.replace(odd, plain)
     return unicodedata.normalize("NFC", text)
+
+
+def _end_of_letters(data: bytes) -> int:
+    """A line end after which all is ASCII. Often only the header needs decoding."""
+    end = len(data)
+    for step in (MIB, 4096, 256):
+        while end > step and data[end - step : end].isascii():
+            end -= step
+    return data.find(b"\n", end) + 1 or len(data)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from rigfit.reading.cells import NUMBER, TEXT, kind_of
 from rigfit.reading.headings import bare_unit, is_written_unit, split_heading
@@ -34,14 +35,20 @@ def read_lines(rows: list[Row], separator: str, marks: Marks) -> tuple[list[Entr
     entries: list[Entry] = []
     captions = []
     for row in rows:
-        if not row.kinds or row.text.lower().startswith(("sep=", '"sep=')):
-            continue
-        cells = _cells(row, separator)
-        if pairs := _pairs(cells, separator):
-            entries += [make_entry(*pair, row.line, marks) for pair in pairs]
-        elif cells:
-            captions.append(cells[0][:200])
+        if row.kinds:
+            own, caption = _read_line(row, separator, marks)
+            entries += own
+            captions += [caption] if caption else []
     return _mark_conflicts(entries), captions
+
+
+@lru_cache(maxsize=256)
+def _read_line(row: Row, separator: str, marks: Marks) -> tuple[list[Entry], str | None]:
+    """Files read by one template share the rows that do not change."""
+    cells = [] if row.text[:5].lower().startswith(("sep=", '"sep=')) else _cells(row, separator)
+    if pairs := _pairs(cells, separator):
+        return [make_entry(*pair, row.line, marks) for pair in pairs], None
+    return [], cells[0][:200] if cells else None
 
 
 def make_entry(label: str, text: str, unit: str | None, doubt: str | None, line: int, marks: Marks) -> Entry:

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from pathlib import PurePath
+from os.path import splitext
 
 import polars as pl
 
 from rigfit.problems import Problem
 from rigfit.reading.assembling import Layout, Piece, assemble
 from rigfit.reading.decoding import decode
+from rigfit.reading.layout import find_blocks
 from rigfit.reading.limits import MAX_FILE_BYTES, TEXT_EXTENSIONS, WORKBOOK_EXTENSIONS, Unreadable, too_large
-from rigfit.reading.pieces import find_pieces
+from rigfit.reading.pieces import make_pieces
 from rigfit.reading.separators import find_marks, find_separator
 from rigfit.reading.tables import FileReading, RawFile, Reading, Segment, Table
+from rigfit.reading.templates import Templates
 
 _WORKBOOK_SIGNATURES = (
     b"PK\x03\x04",
@@ -29,9 +31,10 @@ def read_files(files: Sequence[RawFile]) -> Reading:
     """Read a batch of files. A fault is a problem of that one file, never an exception."""
     reports = [FileReading() for _ in files]
     alike: dict[Layout, list[Piece]] = defaultdict(list)
+    templates: dict[str | None, Templates] = defaultdict(Templates)
     for index, (file, report) in enumerate(zip(files, reports, strict=True)):
         try:
-            for piece in _pieces(file, index, report):
+            for piece in _pieces(file, index, report, templates[file.options.separator]):
                 alike[piece.layout].append(piece)
         except Unreadable as error:
             report.problems.append(error.problem)
@@ -40,8 +43,8 @@ def read_files(files: Sequence[RawFile]) -> Reading:
     return Reading(reports, [table for pieces in alike.values() for table in _tables(pieces, reports)])
 
 
-def _pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
-    extension = PurePath(file.name).suffix.lower()
+def _pieces(file: RawFile, index: int, report: FileReading, templates: Templates) -> list[Piece]:
+    extension = splitext(file.name)[1].lower()  # noqa: PTH122  a path object costs a tenth of a small file
     if extension not in TEXT_EXTENSIONS + WORKBOOK_EXTENSIONS:
         kind = f"{extension} files" if extension else "files without an extension"
         known = ", ".join(TEXT_EXTENSIONS + WORKBOOK_EXTENSIONS)
@@ -54,18 +57,26 @@ def _pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
     if not file.data:
         raise Unreadable("empty_file", "The file is empty. Export it again.")
     # Instruments save text as .xls and people rename workbooks, so the content decides.
-    read = _workbook_pieces if file.data.startswith(_WORKBOOK_SIGNATURES) else _text_pieces
-    if pieces := read(file, index, report):
+    if file.data.startswith(_WORKBOOK_SIGNATURES):
+        pieces = _workbook_pieces(file, index, report)
+    else:
+        pieces = _text_pieces(file, index, report, templates)
+    if pieces:
         return pieces
-    message = "No table was found. A table has a line of column names, such as time [s], force [N], and rows below it."
+    message = "No table was found: a line of names, such as time [s], force [N], with rows below it."
     raise Unreadable("no_table", message)
 
 
-def _text_pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
+def _text_pieces(file: RawFile, index: int, report: FileReading, templates: Templates) -> list[Piece]:
     text = decode(file.data, file.options.encoding, report)
-    report.separator = find_separator(text, file.options.separator)
+    if block := templates.apply(text):
+        report.separator, blocks = block.separator, [block]
+    else:
+        report.separator = find_separator(text, file.options.separator)
+        blocks = find_blocks(text, report.separator)
+        templates.remember(text, blocks)
     marks = find_marks(text, report.separator, file.options.decimal)
-    return find_pieces(text, report.separator, marks, file.options.day_first, Segment(index, 0, 0, 0), report)
+    return make_pieces(blocks, marks, file.options.day_first, Segment(index, 0, 0, 0), report)
 
 
 def _workbook_pieces(file: RawFile, index: int, report: FileReading) -> list[Piece]:
@@ -79,9 +90,8 @@ def _workbook_pieces(file: RawFile, index: int, report: FileReading) -> list[Pie
     skipped: list[Problem] = []
     for name, text in sheets:
         try:
-            pieces += find_pieces(
-                text, "\t", marks, file.options.day_first, Segment(index, 0, 0, 0, sheet=name), report
-            )
+            origin = Segment(index, 0, 0, 0, sheet=name)
+            pieces += make_pieces(find_blocks(text, "\t"), marks, file.options.day_first, origin, report)
         except Unreadable as error:
             fault = error.problem
             if fault.code != "no_header" or len(sheets) == 1:

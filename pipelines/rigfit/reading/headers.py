@@ -1,25 +1,18 @@
 """Finds the rows that name a table's columns: captions, names and units."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from rigfit.reading.captions import is_caption_row, is_subheading, names_repeat, with_groups, with_subheadings
 from rigfit.reading.cells import BLANK, MISSING, TEXT, VALUES
-from rigfit.reading.headings import Heading, bare_unit, is_written_unit, split_heading
+from rigfit.reading.headings import Heading, heading_of, split_heading
 from rigfit.reading.rows import Row, split_at_spaces
-from rigfit.studies.unit_spelling import same_unit
+from rigfit.reading.unit_rows import UNIT_LABEL, is_unit_row, with_units
 
 _MAX_ROWS_BELOW_NAMES = 8
 _MAX_STACK = 6
 _COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|$)")
-_UNIT_LABEL = re.compile(r"(?:^|[^a-z])(?:units?|einheit|unité|jednostk)|^ед(?:\.|иниц)", re.IGNORECASE)
-_ENTRY_MARK = re.compile(r"^#\D|:$|: |=")
-_REPLICATE = re.compile(r"\D{0,12}\d+|[A-ZА-Я]|[IVX]+")
-_SYMBOLS_OF_QUANTITIES = frozenset("tTSHGMLkdnfav")
-_NAMES_AS_WELL = frozenset(
-    {"cycle", "cycles", "count", "strain", "ratio", "fraction", "day", "year", "циклы"}
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,21 +42,21 @@ def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
     if units is not None and (abs(units - names) > 2 or rows[units].line < rows[names].line - 2):
         units = None
     first, last = names, max(names, units or 0)
-    headings = [_heading(cell) for cell in _padded(rows[names])]
-    if names + 1 < len(rows) and names + 1 != units and _is_subheading(rows[names], rows[names + 1], values):
-        headings, last = _with_subheadings(headings, rows[names + 1]), max(last, names + 1)
+    headings = [heading_of(cell) for cell in _padded(rows[names])]
+    if names + 1 < len(rows) and names + 1 != units and is_subheading(rows[names], rows[names + 1], values):
+        headings, last = with_subheadings(headings, rows[names + 1]), max(last, names + 1)
     if units is not None:
-        headings, first = _with_units(headings, rows[units]), min(names, units)
+        headings, first = with_units(headings, rows[units]), min(names, units)
         # Loggers add a row about each channel, such as `Smp` or `Avg`, under the units.
         while (
             last + 1 < len(rows) and data.kinds[data.lead] in VALUES and MISSING not in rows[last + 1].kinds
         ):
             last += 1
     top = stack[first][0]
-    if top and _is_caption_row(above[top - 1], headings):
-        headings = _with_groups(headings, _by_specimen(headings, above[top - 1]))
+    if top and is_caption_row(above[top - 1], headings):
+        headings = with_groups(headings, above[top - 1])
         # Above names that differ it may just as well be an entry, so it counts as both.
-        top -= _names_repeat(headings) and not above[top - 1].has_values
+        top -= names_repeat(headings) and not above[top - 1].has_values
     return Header(_trimmed(headings, data), rows[names], top, stack[last][0] + 1)
 
 
@@ -84,40 +77,18 @@ def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
         if upper.kind(row.values[0]) == TEXT and (
             row.lead == row.values[0] > upper.lead or upper.lead > row.lead
         ):
-            headings = _with_subheadings([_heading(cell) for cell in _padded(upper)], row)
+            headings = with_subheadings([heading_of(cell) for cell in _padded(upper)], row)
             return Header(_trimmed(headings, data), upper, len(above) - 1, len(above) + 1)
     if row.kinds[row.lead] != TEXT:
         return None
-    return Header(_trimmed([_heading(cell) for cell in _padded(row)], data), row, len(above), len(above) + 1)
+    return Header(
+        _trimmed([heading_of(cell) for cell in _padded(row)], data), row, len(above), len(above) + 1
+    )
 
 
 def plain_header(row: Row, index: int) -> Header:
     """A row as the header of a table that has no numbers to go by."""
-    return Header(tuple(_heading(cell) for cell in row.cells), row, index, index + 1)
-
-
-def is_unit_row(row: Row, values: list[int]) -> bool:
-    """Whether the cells above the values are mostly units."""
-    if row.has_values and any(row.cells[position] != "1" for position in row.values):
-        return False
-    cells = [cell for position in values if (cell := row.cell(position))]
-    units = [cell for cell in cells if (cell[0] in "[(" and cell[-1] in "])") or is_written_unit(cell)]
-    if not units:
-        return False
-    if row.lead < values[0] and row.kinds[row.lead] == TEXT and not _UNIT_LABEL.search(row.cells[row.lead]):
-        return all(cell[0] in "[(" for cell in [row.cells[row.lead], *units])
-    if all(cell in "-–—1" for cell in units):
-        return row.kinds[row.lead] == MISSING and len(units) == len(cells) and values[0] > row.lead
-    telling = [unit for unit in units if len(unit) > 1 and unit.lower() not in _NAMES_AS_WELL]
-    if len(units) == len(cells):
-        letters = all(len(unit) == 1 and unit not in _SYMBOLS_OF_QUANTITIES for unit in units)
-        return bool(telling) or letters or len(cells) < len(values) or row.lead == values[0] > 0
-    others = [cell for cell in cells if cell not in units]
-    if any(split_heading(cell)[1] for cell in others):
-        return False
-    # Loggers put short codes, such as `TS` for a time stamp, among the units.
-    words = sum(len(cell) > 3 for cell in others)
-    return bool(telling) and (words < len(units) or (words == len(units) and not telling[0].isalpha()))
+    return Header(tuple(heading_of(cell) for cell in row.cells), row, index, index + 1)
 
 
 def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> list[tuple[int, Row]]:
@@ -191,126 +162,14 @@ def _names_index(rows: list[Row], units: int | None, data: Row, values: list[int
     return chosen
 
 
-def _is_subheading(upper: Row, lower: Row, values: list[int]) -> bool:
-    """Whether the lower row names the columns that a heading in the upper row spans."""
-    cells = [upper.cell(position) for position in range(upper.lead, len(lower.cells))]
-    spans = "" in cells or len(set(cells)) < len(cells)
-    return spans and lower.filled > 1 and MISSING not in lower.kinds and lower.line == upper.line + 1
-
-
-def _with_subheadings(headings: list[Heading], lower: Row) -> list[Heading]:
-    joined = []
-    spanning = Heading("", "")
-    for position in range(max(len(headings), len(lower.cells))):
-        own = headings[position] if position < len(headings) else Heading("", "")
-        spanning = own if own.header else spanning
-        if not (cell := lower.cell(position)):
-            joined.append(own)
-        elif not spanning.header:
-            joined.append(_heading(cell))
-        elif _REPLICATE.fullmatch(cell):
-            joined.append(replace(spanning, group=cell))
-        else:
-            joined.append(
-                Heading(f"{spanning.header} {cell}".strip(), f"{spanning.name} {cell}".strip(), spanning.unit)
-            )
-    return joined
-
-
-def _is_caption_row(row: Row, headings: list[Heading]) -> bool:
-    """Whether the row above the names holds captions that span columns, rather than a title or an entry."""
-    if not row.kinds or len(row.cells) > len(headings) or _ENTRY_MARK.search(row.cells[row.lead]):
-        return False
-    if row.filled == 1 and not headings[row.lead].header:
-        return False
-    first = next(position for position, heading in enumerate(headings) if heading.header)
-    spans = row.lead != first or BLANK in row.kinds.strip()
-    is_full = row.filled >= sum(heading.header != "" for heading in headings)
-    if _names_repeat(headings):
-        return spans or is_full
-    return not row.has_values and (spans or (is_full and row.filled > 2))
-
-
-def _names_repeat(headings: list[Heading]) -> bool:
-    names = [heading.name for heading in headings if heading.name]
-    return len(set(names)) < len(names)
-
-
-def _by_specimen(headings: list[Heading], captions: Row) -> Row:
-    """Where one set of names recurs, all that is written above each set is its one caption."""
-    names = [heading.name for heading in headings]
-    counts = Counter(names)
-    recurring = [name for name in counts if name and counts[name] > 1]
-    if len(recurring) < 2 or counts[recurring[0]] != counts[recurring[1]]:
-        return captions
-    starts = [position for position, name in enumerate(names) if name == recurring[0]]
-    if names.index(recurring[1]) > starts[1]:
-        return captions
-    cells = [captions.cell(position) * (position < starts[0]) for position in range(len(names))]
-    for start, end in pairwise([*starts, len(names)]):
-        cells[start] = " ".join(dict.fromkeys(filter(None, captions.cells[start:end])))
-    return captions.with_cells(cells)
-
-
-def _with_groups(headings: list[Heading], captions: Row) -> list[Heading]:
-    grouped = []
-    group = None
-    is_one_title = len(set(captions.cells) - {""}) == 1 and captions.filled == len(captions.cells) > 1
-    for position, heading in enumerate(headings):
-        caption = captions.cell(position)
-        group = caption or group
-        if caption and not heading.name and not heading.group:
-            name, unit = split_heading(caption)
-            grouped.append(Heading(f"{caption} {heading.header}".strip(), name, heading.unit or unit))
-            group = None
-        elif group and heading.header and not is_one_title:
-            name, unit = split_heading(group)
-            is_quantity = unit is not None and heading.unit is None and group.endswith("]")
-            grouped.append(
-                replace(heading, group=name, unit=unit) if is_quantity else replace(heading, group=group)
-            )
-        else:
-            grouped.append(heading)
-    return grouped
-
-
 def with_labelled_units(header: Header, preamble: list[Row], values: list[int]) -> Header:
     """Takes units from a preamble line like `Unit label, N, N, mm`, whose label is in the first column."""
     for row in reversed(preamble[-12:] if len(values) > 1 and values[0] == 0 else []):
-        if (
-            len(row.cells) == values[-1] + 1
-            and _UNIT_LABEL.search(row.cells[0])
-            and is_unit_row(row, values[1:])
-        ):
-            # `Force unit, N` above two columns does not say which of them it means.
-            if len(values) > 2 or " " not in row.cells[0]:
-                return replace(header, headings=tuple(_with_units(list(header.headings), row)))
+        # `Force unit, N` above two columns does not say which of them it means.
+        fits = len(row.cells) == values[-1] + 1 and (len(values) > 2 or " " not in row.cells[0])
+        if fits and UNIT_LABEL.search(row.cells[0]) and is_unit_row(row, values[1:]):
+            return replace(header, headings=tuple(with_units(list(header.headings), row)))
     return header
-
-
-def _with_units(headings: list[Heading], units: Row) -> list[Heading]:
-    result = []
-    for position, heading in enumerate(headings):
-        unit = bare_unit(units.cell(position))
-        if unit is None or (position == units.lead and _UNIT_LABEL.search(unit)):
-            result.append(heading)
-        elif heading.unit is None or heading.unit == unit:
-            result.append(replace(heading, unit=unit))
-        elif heading.header[-1] in "])" or "," in heading.header:
-            # Two units for one column must not pass for either, unless the second says nothing.
-            same = unit == "-" or not is_written_unit(unit) or same_unit(unit, heading.unit)
-            result.append(heading if same else replace(heading, unit=f"{heading.unit} or {unit}"))
-        else:
-            result.append(
-                replace(
-                    heading, name=heading.name if same_unit(unit, heading.unit) else heading.header, unit=unit
-                )
-            )
-    return result
-
-
-def _heading(cell: str) -> Heading:
-    return Heading(cell, *split_heading(cell))
 
 
 def _padded(row: Row) -> list[str]:

@@ -1,8 +1,8 @@
 """A column's heading, parted into its name and its unit."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from rigfit.studies.unit_spelling import is_unit
 
@@ -29,12 +29,15 @@ _SUFFIX_OF = {
 _COUNTED = re.compile(r"cycles|цикл|zyklen|life|number|count|specimen|sample|channel", re.I)
 
 
-@dataclass(frozen=True, slots=True)
-class Heading:
+class Heading(NamedTuple):
     header: str
     name: str
     unit: str | None = None
     group: str | None = None
+
+
+def heading_of(cell: str) -> Heading:
+    return Heading(cell, *split_heading(cell))
 
 
 @lru_cache(maxsize=4096)

@@ -175,17 +175,10 @@ class _Scanner:
         before = block.body.rows
         block.add(row)
         if block.body.rows > before and (shape := block.shape_of(row, quoted=self.quoted)):
-            block.body.add_run(self.cursor, shape, self._end_of_run(block))
-
-    def _end_of_run(self, block: Block) -> int:
-        """A header that holds numbers would pass for a row, so a run stops before its repeat."""
-        data, names = self.cursor.data, block.header.names
-        if names.has_values and block.led_by_labels:
-            return data.find(b"\n" + names.text.encode(), self.cursor.offset - 1) + 1 or len(data)
-        return len(data)
+            block.body.add_run(self.cursor, shape, row, block.end_of_run(self.cursor))
 
     def _bridge(self, block: Block, resuming: Row) -> Block:
-        """Settles the gap within a block. Entries or a caption there start a new block under the same header."""
+        """Settles a gap within a block. Entries or a caption there start a block under the same header."""
         gap, self.gap = self.gap, []
         block.blank_gaps += bool(gap)
         loose = []

@@ -1,5 +1,6 @@
 """A column of cells as numbers. Whatever is decided, is decided for each file by its own cells."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,7 +39,7 @@ class Numbers:
 
 
 def plain_numbers(cells: pl.DataFrame, marks: Marks) -> list[pl.Series | None]:
-    """Each column as numbers if all its cells are plain ones, or none is; None where it needs a closer look."""
+    """Each column whose cells are all plain numbers, or all words; None where it needs a closer look."""
     text = pl.all()
     if marks.comma == "decimal":
         # A dot that may part thousands must not pass for a decimal one.
@@ -49,9 +50,8 @@ def plain_numbers(cells: pl.DataFrame, marks: Marks) -> list[pl.Series | None]:
     result: list[pl.Series | None] = []
     for typed, numbers in zip(cells, cells.select(text.cast(pl.Float64, strict=False)), strict=True):
         if numbers.null_count() == typed.null_count():
-            total = numbers.sum()
-            result.append(numbers if total - total == 0 else None)
-        elif numbers.null_count() == len(numbers) and not typed.unique().str.contains(_MAY_BE_NUMBER).any():
+            result.append(numbers if math.isfinite(numbers.sum()) else None)
+        elif numbers.null_count() == len(numbers) and _possible_numbers(typed).is_empty():
             result.append(numbers)
         else:
             result.append(None)
@@ -103,14 +103,19 @@ def _doubt(meaning: str, text: str, line: int, name: str) -> Problem | None:
     if written and meaning == "probably thousands":
         message = (
             f"{text} was read as {written.value * 1000:.0f}, since the file's other numbers have "
-            f'"{other_mark(written.mark)}" for decimals. If it means {written.value:g}, use one mark throughout.'
+            f'"{other_mark(written.mark)}" for decimals. If it means {written.value:g}, retype it.'
         )
         return Problem("thousands_mark", message, line, name, "warning")
     return None
 
 
+def _possible_numbers(cells: pl.Series) -> pl.Series:
+    cells = cells.filter(cells.str.contains(_MAY_BE_NUMBER))
+    return cells.filter(~cells.str.contains(_DATE_OR_CLOCK)) if len(cells) else cells
+
+
 def _parts(cells: pl.Series) -> pl.DataFrame:
-    """The fields of `Written` for every cell: plain numbers through polars, the rest once for each spelling."""
+    """The fields of `Written` for every cell: plain numbers by polars, the rest once a spelling."""
     cell = pl.col("cell")
     value = cell.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     parts = cells.to_frame("cell").with_columns(
@@ -123,8 +128,7 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
         doubtful=cell.str.contains(_DOUBTFUL),
         grouped=pl.lit(False),
     )  # fmt: skip
-    odd = cells.filter(parts["value"].is_null()).drop_nulls()
-    odd = odd.filter(odd.str.contains(_MAY_BE_NUMBER) & ~odd.str.contains(_DATE_OR_CLOCK)).unique()
+    odd = _possible_numbers(cells.filter(parts["value"].is_null())).unique()
     rows = [
         (text, written.value, written.unit, written.mark, written.doubtful, written.grouped)
         for text in odd.to_list()

@@ -8,7 +8,6 @@ from rigfit.reading.assembling import Layout, Piece, duration_columns
 from rigfit.reading.blocks import Block
 from rigfit.reading.entries import make_entry, read_lines
 from rigfit.reading.headings import Heading
-from rigfit.reading.layout import find_blocks
 from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Entry, FileReading, Segment
 
@@ -17,19 +16,18 @@ _NAMES_A_SPECIMEN = re.compile(
 )
 
 
-def find_pieces(
-    text: bytes, separator: str, marks: Marks, day_first: bool | None, origin: Segment, report: FileReading
+def make_pieces(
+    blocks: list[Block], marks: Marks, day_first: bool | None, origin: Segment, report: FileReading
 ) -> list[Piece]:
-    """The text's blocks. `origin` says which file and sheet it is; what is found on the way is reported."""
-    blocks = find_blocks(text, separator)
-    surroundings = [read_lines(block.preamble, separator, marks) for block in blocks]
+    """The blocks of one text. `origin` names its file and sheet; findings go into the report."""
+    surroundings = [read_lines(block.preamble, block.separator, marks) for block in blocks]
     titles = _titles(blocks, surroundings)
     layouts: dict[tuple[Heading, ...], Layout] = {}
     pieces = []
     common: list[Entry] = []
     for index, (block, (own, _)) in enumerate(zip(blocks, surroundings, strict=True)):
         headings = block.header.headings
-        footer = read_lines(block.footer, separator, marks)[0]
+        footer = read_lines(block.footer, block.separator, marks)[0]
         report.entries += own + footer
         if index and blocks[index - 1].body.rows == 1 and blocks[index - 1].header.headings != headings:
             results = _row_as_entries(blocks[index - 1], marks)
@@ -69,6 +67,8 @@ def _row_as_entries(block: Block, marks: Marks) -> list[Entry]:
 
 def _titles(blocks: list[Block], surroundings: list[tuple[list[Entry], list[str]]]) -> list[str | None]:
     """For blocks that share a header, the nearest caption that no other of them has."""
+    if len(blocks) == 1:
+        return [None]
     siblings = defaultdict(list)
     for index, block in enumerate(blocks):
         siblings[block.header.headings].append(index)

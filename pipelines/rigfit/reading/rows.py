@@ -18,7 +18,7 @@ _PHRASES = re.compile(
 )
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Row:
     line: int
     start: int

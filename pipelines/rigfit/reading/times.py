@@ -15,7 +15,9 @@ from rigfit.reading.number_columns import Span
 Floats = NDArray[np.float64]
 
 DAY = 86_400.0
-_MAY_BE_TIME = r"\d:\d\d|\w[-/. ]\w+[-/., ]+\d"
+_MAY_BE_TIME = r"[0-9]:[0-9]{2}|^[0-9]+[-/. ]+[^-/. ]+[-/., ]+[0-9]|^[^-/. 0-9]+[-/. ]+[0-9]+[-/., ]+[0-9]"
+_DATE_FIELDS = ("third", "first", "second", "first_month", "second_month", "year_first", "dotted", "spaced")
+_CLOCK_FIELDS = ("hours", "minutes", "seconds", "fraction", "afternoon", "zone")
 _ELAPSED = re.compile(
     r"elapsed|duration|hold|running|run.?time|(?:test|step|total|rel\w*).?time|life|dauer|laufzeit|prüfzeit|durée"
     r"|écoulé|длит|выдерж|наработ|продолж",
@@ -72,7 +74,7 @@ def read_times(
 
 
 def join_dates_and_clocks(columns: dict[int, Times], spans: list[Span], durations: frozenset[int]) -> None:
-    """A date column and the clock column beside it both get the whole moment; a lone clock passes midnight."""
+    """A date and the clock beside it both get the whole moment; a lone clock passes midnight."""
     for span in spans:
         rows = slice(span.start, span.end)
         dates = [
@@ -100,8 +102,30 @@ def _filled_down(values: Floats) -> Floats:
 
 
 def _fields(cells: pl.Series) -> dict[str, Floats]:
-    """The parts of each cell as numbers, NaN where it has none."""
+    """The parts of each cell as numbers, NaN where it has none.
 
+    A long log has few different dates and clocks, so each is taken apart once.
+    """
+    cell = pl.col("cell").fill_null("")
+    date = cell.str.replace(r"(?:^|[T_]|,? +)[0-9]+:[0-9].*$", "")
+    halves = cells.to_frame("cell").with_columns(date=date)
+    halves = halves.select(
+        "date", clock=cell.str.slice(pl.col("date").str.len_chars()).str.strip_chars_start("T_, ")
+    )
+    fields: dict[str, Floats] = {}
+    faulty = np.zeros(len(cells), dtype=bool)
+    for half, names in zip(halves, (_DATE_FIELDS, _CLOCK_FIELDS), strict=True):
+        different = half.unique()
+        index = half.cast(pl.Enum(different)).to_physical().to_numpy()
+        parts = _take_apart(different)
+        faulty |= (np.isnan(parts[names[0]]) & (different != "").to_numpy())[index]
+        fields |= {name: parts[name][index] for name in names}
+    for values in fields.values():
+        values[faulty] = np.nan
+    return fields
+
+
+def _take_apart(cells: pl.Series) -> dict[str, Floats]:
     def number(text: pl.Expr) -> pl.Expr:
         return text.cast(pl.Float64, strict=False)
 

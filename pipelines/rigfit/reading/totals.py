@@ -9,29 +9,28 @@ from rigfit.reading.numbers import parse_written
 _SURE = (
     "total|totals|subtotal|grand total|sum|mean|average|avg|std|stdev|std dev|std. dev|stddev|sd|s.d|st. dev"
     "|standard deviation|coefficient of variation|summe|gesamt|mittelwert|durchschnitt|standardabweichung"
-    "|moyenne|somme|écart type|écart-type|suma|razem|średnia|итого|итог|всего|сумма|среднее|в среднем|ско|x̄|σ"
-).split("|")
-# These also name levels of a factor, so they count only next to other statistics.
-_LIKELY = (
-    "min|max|minimum|maximum|median|range|count|cv|peak|variance|мин|макс|минимум|максимум|медиана".split("|")
+    "|moyenne|somme|écart type|écart-type|suma|razem|średnia|итого|итог|всего|сумма|среднее|в среднем|ско|x̄"
 )
+# These also name levels of a factor, so they count only next to other statistics.
+_LIKELY = "min|max|minimum|maximum|median|range|count|cv|peak|variance|мин|макс|минимум|максимум|медиана|σ"
+_EITHER = f"{_SURE}|{_LIKELY}"
 
 
-def _label(words: list[str], ending: str) -> re.Pattern[str]:
-    return re.compile(rf"(?:{'|'.join(map(re.escape, words))}){ending}", re.IGNORECASE)
+def _label(words: str, ending: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:{'|'.join(map(re.escape, words.split('|')))}){ending}", re.IGNORECASE)
 
 
 _ALONE = r"(?: values?| значение)? ?(?:\(.*\))?[.:]*"
 SURE_LABEL = _label(_SURE, _ALONE)
 LIKELY_LABEL = _label(_LIKELY, _ALONE)
-STATISTIC = _label(_SURE + _LIKELY, r"(?:[ .:(_].*)?")
+STATISTIC = _label(_EITHER, r"(?:[ .:(_].*)?")
 """Matches more freely, for a cell where a number belongs."""
 
 
 def _not_a_total() -> bytes:
     """A look-ahead that lets no such label by. Sorted by first letter, it costs little on other labels."""
     endings = defaultdict(set)
-    for word in _SURE + _LIKELY:
+    for word in _EITHER.split("|"):
         for spelling in (word, word.upper(), word.capitalize()):
             typed = spelling.encode()
             endings[typed[:1]].add(re.escape(typed[1:].lower()))

@@ -75,8 +75,8 @@ _SYMBOLS = {
 
 # Spellings in any letter case.
 _WORDS = {
-    "1": "dimensionless unitless fraction ratio count counts cycle cycles cyc pcs # particles strain reversals "
-    "zyklen lastspiele lastwechsel cykle cykli цикл цикла циклы циклов шт доли раз",
+    "1": "dimensionless unitless fraction ratio count counts cycle cycles cyc pcs # particles strain "
+    "reversals zyklen lastspiele lastwechsel cykle cykli цикл цикла циклы циклов шт доли раз",
     "1000": "kcycle kcycles kcyc kilocycles thousand thousands тыс",
     "1000000": "megacycles million millions mio млн",
     "percent": "% percent pct prozent проц процент процентов",

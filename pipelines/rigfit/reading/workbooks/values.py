@@ -49,6 +49,6 @@ class Budget:
         if columns > MAX_COLUMNS or self._left < 0:
             message = (
                 f"Sheet {sheet} reaches {rows:,} rows and {columns:,} columns. A workbook may span "
-                f"{MAX_SHEET_CELLS:,} cells and {MAX_COLUMNS:,} columns. Delete stray cells, or export as CSV."
+                f"{MAX_SHEET_CELLS:,} cells and {MAX_COLUMNS:,} columns. Delete stray cells, or save CSV."
             )
             raise Unreadable("too_large", message)

@@ -1,4 +1,4 @@
-"""Excel workbooks, through fastexcel. The XML is consulted for what that hides: extent, errors and percent."""
+"""Excel workbooks, through fastexcel. The XML gives what that hides: extent, errors and percent."""
 
 import re
 import zipfile
@@ -76,11 +76,15 @@ def _survey(name: str, xml: bytes, percent: set[bytes], budget: Budget) -> Overr
             rows, columns = max(rows, row), max(columns, column)
             if b't="e"' in attributes:
                 overrides[column - 1][row - 1] = value.decode() or "#N/A"
-            elif percent and value and (style := _STYLE.search(attributes)) and style[1] in percent:
-                if b"t=" not in attributes or b't="n"' in attributes:
-                    overrides[column - 1][row - 1] = percent_text(float(value))
+            elif percent and value and _is_percent(attributes, percent):
+                overrides[column - 1][row - 1] = percent_text(float(value))
     budget.spend(name, rows, columns)
     return overrides
+
+
+def _is_percent(attributes: bytes, percent: set[bytes]) -> bool:
+    style = _STYLE.search(attributes)
+    return style is not None and style[1] in percent and (b"t=" not in attributes or b't="n"' in attributes)
 
 
 def _column_number(letters: bytes) -> int:
