@@ -31,7 +31,7 @@ def points_of(seen: Observations, values: Floats, outliers: Indices | None) -> P
     outlier = np.zeros(series.size, dtype=bool)
     if outliers is not None:
         outlier[outliers] = True
-    x = series.columns[seen.x_name] if seen.x_name else series.rows + 1.0
+    x = series.columns[seen.x_name] if seen.x_name else series.rows.astype(np.float64) + 1
     return Points(series.rows, x, observed, _finite(fitted), seen.used, outlier, seen.censored, residual)
 
 

@@ -8,16 +8,16 @@ from math import log, pi, sqrt
 import numpy as np
 from scipy.special import log_ndtr
 
-from rigfit.fitting.engine.descent import Solution, solution_at
-from rigfit.fitting.engine.diagnostics import Residuals
+from rigfit.fitting.engine.descent import solution_at
 from rigfit.fitting.engine.inference import RESIDUAL_SD, Inference
 from rigfit.fitting.engine.likelihood import Expansion, Likelihood, Maximum
 from rigfit.fitting.engine.observations import Observations, Sides, level_starts
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.quantiles import sd_interval_factors, t_quantile
+from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.engine.support import precision_of
 from rigfit.fitting.results import Estimate
-from rigfit.fitting.series import Floats
+from rigfit.fitting.series import Floats, Mask
 
 _LOG_ROOT_TAU = log(2 * pi) / 2
 
@@ -105,12 +105,13 @@ def infer_censored(maximum: Maximum, places: list[int], measured: int, root: Flo
     return inference
 
 
-def censored_residuals(seen: Observations, sides: Sides, values: Floats) -> Residuals:
-    """For diagnosis: the measured rows and the limits that the curve breaks, about their own linearised fit."""
+def censored_residuals(
+    seen: Observations, sides: Sides, values: Floats, held: Mask | None = None
+) -> Residuals:
+    """To diagnose: the measured rows and the limits that the curve breaks, about their linearised fit."""
     rows = np.flatnonzero(seen.problem.residuals(values) * sides >= 0)
     problem = seen.problem.take(rows)
-    solution: Solution = solution_at(problem, values)
     block = problem.linearised(values)
-    basis = precision_of(solution).root.T @ block[:-1]
+    basis = precision_of(solution_at(problem, values), held).root.T @ block[:-1]
     residuals = block[-1] - (basis @ block[-1]) @ basis if sides.any() else block[-1]
     return Residuals(problem, residuals, basis, len(basis), level_starts(problem), rows)

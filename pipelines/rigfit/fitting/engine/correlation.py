@@ -59,7 +59,7 @@ class Spectrum:
 
 
 def spectrum_of(residuals: Floats, parameters: int, basis: Floats | None = None) -> Spectrum:
-    """`basis` has an orthonormal row for each direction fitted; without it they are taken as the smoothest."""
+    """`basis` has an orthonormal row for each direction fitted; by default, the smoothest."""
     size, rss = len(residuals), float(residuals @ residuals)
     starts, cosines = _cosines(size)
     if basis is None:

@@ -5,14 +5,10 @@ from math import isfinite, sqrt
 
 import numpy as np
 
-from rigfit.fitting.engine.descent import solution_at
 from rigfit.fitting.engine.inference import RESIDUAL_SD, add_flag, flag_sign, scatter_estimate
-from rigfit.fitting.engine.law import law_of
-from rigfit.fitting.engine.observations import observe
-from rigfit.fitting.engine.profile import Contour, Interval
-from rigfit.fitting.engine.propagation import Function, Region
+from rigfit.fitting.engine.propagation import Region
 from rigfit.fitting.engine.quantiles import t_quantile
-from rigfit.fitting.engine.support import precision_of
+from rigfit.fitting.engine.refit import Refit, refit_of
 from rigfit.fitting.engine.terms import Formula, Term, compile_value, constant, is_number_column
 from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Estimate, Fit
@@ -143,57 +139,16 @@ class _Derivation:
             return
         estimate.std_error = sqrt(max(variance, 0.0))
         self.gradients[estimate.name] = dict(zip(term.sources, gradient.tolist(), strict=True))
-        estimate.ci_low, estimate.ci_high = ends = region.interval(function, gradient)
-        if len(sources) > 1 and not region.symmetric:
-            estimate.ci_low, estimate.ci_high = self._profiled(estimate, term, region, function, ends)
-
-    def _profiled(
-        self, estimate: Estimate, term: Term, region: Region, function: Function, ends: Interval
-    ) -> Interval:
-        """Where the parameters' joint region is bent, follow the sum of squares itself."""
-        if self.contour is None or not set(term.sources) <= set(self.contour[1]):
-            return ends
-        contour, parameters = self.contour
-        places = [parameters.index(name) for name in term.sources]
-
-        def gradient(values: Floats) -> Floats:
-            full = np.zeros(len(values))
-            full[places] = region.gradient(function, values[places])
-            return full
-
-        def end(side: int, otherwise: float | None) -> float | None:
-            point = contour.extreme(gradient, side)
-            value = np.nan if point is None else function(np.array([region.centre, point[places]]))[1]
-            return float(value) if side * (value - estimate.value) > 0 else otherwise
-
-        return end(-1, ends[0]), end(1, ends[1])
+        bent = len(sources) > 1 and not region.symmetric and variance > 0
+        if bent and self.refit and set(term.sources) <= set(self.refit.names):
+            reach = self.critical * estimate.std_error
+            estimate.ci_low, estimate.ci_high = self.refit.interval(term.sources, function, region, reach)
+        else:
+            estimate.ci_low, estimate.ci_high = region.interval(function, gradient)
 
     @cached_property
-    def contour(self) -> tuple[Contour, tuple[str, ...]] | None:
-        """None unless the fit is a plain least-squares fit of this very series."""
-        fit, model = self.fit, self.model
-        equation = next((equation for equation in model.equations if equation.text == fit.formula), None)
-        if equation is None or model.shares_parameters or fit.covariance is None or not fit.rss:
-            return None
-        law = law_of(model, equation)
-        listed = fit.covariance_names
-        if (
-            not law.nonlinear
-            or RESIDUAL_SD in listed
-            or not set(law.names) <= set(listed) & set(fit.estimates)
-        ):
-            return None
-        if not all(is_number_column(self.series, name) for name in (*law.inputs, *law.left_columns)):
-            return None
-        problem = observe(model, law, self.series.take(self.used)).problem
-        if problem.size != fit.n:
-            return None
-        solution = solution_at(problem, np.array([fit[name] for name in law.names]))
-        if not abs(solution.rss / fit.rss - 1) < 1e-6:
-            return None
-        first, root = listed.index(law.names[0]), precision_of(solution).root[0]
-        allowance = self.critical**2 * fit.covariance[first, first] / (root @ root)
-        return Contour(problem, solution, allowance, np.zeros(len(law.names), dtype=bool)), law.names
+    def refit(self) -> Refit | None:
+        return refit_of(self.model, self.fit, self.series.take(self.used), self.critical)
 
     def _add_flags(self, estimate: Estimate, spec: Derived, term: Term) -> None:
         flag_sign(self.fit.flags, estimate, spec.sign)
@@ -210,7 +165,8 @@ class _Derivation:
             slack = 1e-9 * max(-least, most)
             if estimate.value < least - slack or estimate.value > most + slack:
                 measured = f"{least:.6g} to {most:.6g}" if least < most else f"{most:.6g}"
-                sentence = f"{estimate.name} is {estimate.value:.6g}, outside the measured {spec.along} of {measured}."
+                where = f"outside the measured {spec.along} of {measured}"
+                sentence = f"{estimate.name} is {estimate.value:.6g}, {where}."
                 add_flag(self.fit.flags, Flag.EXTRAPOLATED, sentence)
 
     def publish(self) -> None:

@@ -52,6 +52,10 @@ class Solution:
         return 2 * EPSILON * (surface.magnitude + float(self.lengths @ np.abs(self.values)))
 
 
+def by_rss(solution: Solution) -> float:
+    return solution.rss
+
+
 def solution_at(surface: Surface, values: Floats) -> Solution:
     triangle = surface.triangle(values)
     squares = np.vecdot(triangle.T, triangle.T)

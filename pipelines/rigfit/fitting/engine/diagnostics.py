@@ -1,76 +1,34 @@
 """What the residuals say against a fit. Each test raises about one false alarm in a hundred clean series."""
 
-from dataclasses import dataclass
-from math import ceil, sqrt
+from math import sqrt
 
 import numpy as np
 
-from rigfit.fitting.engine.correlation import FEWEST, Spectrum, spectrum_of
+from rigfit.fitting.engine.correlation import Spectrum, spectrum_of
 from rigfit.fitting.engine.observations import Observations
 from rigfit.fitting.engine.outliers import find_outliers
-from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.quantiles import f_quantile
+from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.flags import Flag
-from rigfit.fitting.series import Floats, Indices
+from rigfit.fitting.series import Indices
 
-_LONG = 200_000
 _NEGLIGIBLE = 1e-5
 """Scatter below this share of the response's range is the rounding of a computed table."""
-
-
-@dataclass(slots=True)
-class Residuals:
-    problem: Problem
-    values: Floats
-    """Weighted, in the problem's order."""
-    basis: Floats | None
-    """An orthonormal row for each direction fitted; None for a long log, where no single row has weight."""
-    parameters: int
-    levels: Indices | None
-    rows: Indices | None = None
-    """Which of the observations' rows these are; None for all."""
-
-    @classmethod
-    def of(cls, seen: Observations, values: Floats, root: Floats) -> "Residuals":
-        """`root` is the `Precision`'s."""
-        problem = seen.problem
-        if problem.size > _LONG:
-            return cls(problem, problem.residuals(values), None, root.shape[1], seen.levels)
-        block = problem.linearised(values)
-        basis = root.T @ block[:-1]
-        # In a joint fit, other series bear part of the common parameters.
-        parameters = len(basis) if problem.evidence is None else ceil(np.square(basis).sum() - 0.1)
-        return cls(problem, block[-1], basis, parameters, seen.levels)
-
-
-def logged_spectrum(seen: Observations, residuals: Residuals) -> Spectrum | None:
-    """In the order logged, or along the abscissa if the residuals hang together more in that order."""
-    values, basis = residuals.values, residuals.basis
-    if len(values) < FEWEST + residuals.parameters:
-        return None
-    if seen.places is None:
-        return spectrum_of(values, residuals.parameters, basis)
-    order = np.argsort(seen.places if residuals.rows is None else seen.places[residuals.rows], kind="stable")
-    spectra = [spectrum_of(values[order], residuals.parameters, None if basis is None else basis[:, order])]
-    if residuals.levels is None:
-        spectra.append(spectrum_of(values, residuals.parameters, basis))
-    return max(spectra, key=lambda spectrum: spectrum.neighbours)
 
 
 def diagnose(
     seen: Observations, residuals: Residuals, spectrum: Spectrum | None
 ) -> tuple[dict[Flag, str], Indices | None]:
     """The flags, and the outliers' places in the series. `spectrum` is given for a logged curve."""
-    problem, flags = residuals.problem, {}
+    problem = residuals.problem
+    flags: dict[Flag, str] = {}
     dof, rss = problem.size - residuals.parameters, float(residuals.values @ residuals.values)
     least, most = float(problem.y.min()), float(problem.y.max())
     weight = 1.0 if problem.weights is None else float(np.median(problem.weights))
     span, extent = (most - least) * weight, max(most - least, most, -least) * weight
     if dof < 1 or sqrt(rss / problem.size) <= _NEGLIGIBLE * span / sqrt(problem.size) + 1e-13 * extent:
         return flags, None
-    outliers = find_outliers(
-        problem, residuals.values, residuals.basis, dof, span, extent, spectrum is not None
-    )
+    outliers = find_outliers(residuals, span, extent, spectrum is not None)
     if outliers is not None:
         outliers = seen.in_series(outliers if residuals.rows is None else residuals.rows[outliers])
         flags[Flag.OUTLIER] = _outlier_message(seen, outliers)

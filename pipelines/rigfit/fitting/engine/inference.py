@@ -36,6 +36,8 @@ class Inference:
     prediction_sd: float = 0.0
     intervals: dict[int, Interval] = field(default_factory=dict)
     """Those that are not symmetric."""
+    loose: list[int] = field(default_factory=list)
+    """Parameters that are not pinned down, whatever their intervals say."""
     flags: dict[Flag, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -49,6 +51,10 @@ def examine(surface: Surface, solution: Solution, dof: float) -> tuple[Inference
         held = at_bound if at_bound.any() else None
     precision = precision_of(solution, held)
     inference = Inference(solution.values, solution.converged, at_bound, precision.undetermined, dof, exact)
+    # Beyond this, cancellation inside the formula can pass for information.
+    leaning = np.abs(solution.triangle.diagonal()[law.linear : -1]) < 1e-7 * solution.lengths[law.linear :]
+    if leaning.any() and held is None and not precision.undetermined.any():
+        inference.loose = (law.linear + np.flatnonzero(leaning)).tolist()
     return inference, precision
 
 
@@ -111,7 +117,7 @@ def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], d
             symmetric = (max(value - reach, low), min(value + reach, high))
             estimate.std_error = errors[index] if errors[index] < inf else None
             estimate.ci_low, estimate.ci_high = ends = inference.intervals.get(index, symmetric)
-            if _is_loose(ends, value, reach, low, high):
+            if index in inference.loose or _is_loose(ends, value, reach, low, high):
                 loose.append(name)
     estimates = {name: found[name] for name in law.specs if name in found}
     return estimates, _flags(law, inference, estimates, loose)

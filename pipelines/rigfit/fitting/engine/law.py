@@ -8,10 +8,11 @@ import numpy as np
 from rigfit.fitting.results import RefusalError
 from rigfit.studies.formula.derivative import ZERO, at_zero, derivative
 from rigfit.studies.formula.evaluate import Program
-from rigfit.studies.formula.tree import Call, Equation, Name, Node, Number, names, walk
+from rigfit.studies.formula.tree import Call, Equation, Name, Node, Number, call, names, rewrite, walk
 from rigfit.studies.spec import Model, Parameter
 
 _CACHE_SIZE = 512
+_WAVES = {"sin", "cos", "tan"}
 _RESTRICTED = {"log", "log10", "sqrt", "arcsin", "arccos"}
 
 
@@ -47,21 +48,33 @@ class Law:
         self._slopes = [slopes[name] for name in self.names]
         offset = at_zero(right, linear)
         self.has_offset = offset != ZERO
-        self.value = Program([right])
-        self.jacobian = Program([right, *self._slopes])
-        self.basis = Program([offset, *self._slopes[: self.linear]])
+        self.value = _program([right])
+        self.jacobian = _program([right, *self._slopes])
+        self.basis = _program([offset, *self._slopes[: self.linear]])
         self.left = Program([equation.left])
 
         calls = [part for part in walk(right) if isinstance(part, Call)]
         moving = {part.function for part in calls if set(names(part)) & set(free)}
         self.kinked = bool(moving & {"minimum", "maximum", "abs"})
-        self.periodic = bool(moving & {"sin", "cos", "tan"})
+        self.periodic = bool(moving & _WAVES)
         self.partial = any(set(names(part)) & set(self.inputs) for part in map(_restricted_part, calls))
         """Whether some input could lie where the formula is undefined."""
 
     @cached_property
     def left_with_slope(self) -> Program:
         return Program([self.equation.left, derivative(self.equation.left, self.response)])
+
+    @cached_property
+    def phases(self) -> dict[int, Program]:
+        """For each parameter that only shifts a wave, the radians that one unit of it makes."""
+        parts = walk(self.equation.right) if self.periodic else ()
+        angles = [part.args[0] for part in parts if isinstance(part, Call) and part.function in _WAVES]
+        return {
+            index: Program([slope])
+            for angle in angles
+            for index, name in enumerate(self.names)
+            if (slope := derivative(angle, name)) != ZERO and not {name, *self.inputs} & set(names(slope))
+        }
 
     @cached_property
     def second_derivatives(self) -> Program:
@@ -83,6 +96,19 @@ def law_of(model: Model, equation: Equation, given: tuple[str, ...] = ()) -> Law
             _laws.clear()
         law = _laws[key] = Law(equation, model.parameters, given)
     return law
+
+
+def _program(outputs: list[Node]) -> Program:
+    return Program([rewrite(output, _without_cancellation) for output in outputs])
+
+
+def _without_cancellation(node: Node) -> Node | None:
+    match node:
+        case Call("-", (Number(1.0), Call("exp", exponent))):
+            return call("neg", Call("expm1", exponent))
+        case Call("-", (Call("exp", exponent), Number(1.0))):
+            return Call("expm1", exponent)
+    return None
 
 
 def _or(value: float | None, default: float) -> float:

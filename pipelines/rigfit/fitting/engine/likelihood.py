@@ -25,11 +25,13 @@ class Likelihood:
     low: Floats
     high: Floats
 
-    def climb(self, start: Floats, held: Mask | None = None, tolerance: float = 1e-15) -> "Maximum":
+    def climb(
+        self, start: Floats, held: Mask | None = None, tolerance: float = 1e-15, steps: int = 100
+    ) -> "Maximum":
         """`tolerance` is the log-likelihood that a further step may still promise."""
         values, converged = np.clip(start, self.low, self.high), False
         at_bound = np.zeros(len(values), dtype=bool)
-        for _ in range(100):
+        for _ in range(steps):
             cost, gradient, hessian = self.expand(values)
             if not isfinite(cost + gradient.sum() + hessian.sum()):
                 break
@@ -134,7 +136,7 @@ class Maximum:
                 nonlocal inside
                 starts = (inside + trend * (value - inside[index]), np.where(axis, value, inside))
                 start = min(starts, key=lambda values: np.fmin(self.likelihood.cost(values), inf))
-                found = self.likelihood.climb(start, axis, 1e-4)
+                found = self.likelihood.climb(start, axis, 1e-4, 30)
                 height = sqrt(2 * max(self.log_likelihood - found.log_likelihood, 0)) / critical
                 inside = found.values if height < 1 else inside
                 return height

@@ -83,8 +83,8 @@ def _numbers(series: Series, wanted: tuple[str, ...]) -> dict[str, Floats]:
 
 def _abscissa(model: Model, law: Law, series: Series, used: Mask) -> str | None:
     if not law.inputs:
-        plottable = model.x in series.columns and series.columns[model.x].dtype != object
-        return model.x if plottable and np.isfinite(series.columns[model.x or ""][used]).any() else None
+        x = series.columns.get(model.x or "")
+        return model.x if x is not None and x.dtype != object and np.isfinite(x[used]).any() else None
     if model.x in law.inputs:
         return model.x
     if len(law.inputs) > 1 and used.any():
@@ -129,7 +129,8 @@ def _defined(problem: Problem) -> Mask:
 def _left_out(model: Model, series: Series, lost: Indices, columns: Mapping[str, Floats]) -> str:
     first = lost[0]
     where = series.locate(int(series.rows[first]))
-    if model.uncertainty in series.columns and not 0 < series.columns[model.uncertainty][first] < np.inf:
+    uncertainty = series.columns.get(model.uncertainty or "")
+    if uncertainty is not None and not 0 < uncertainty[first] < np.inf:
         cause = f"{model.uncertainty} is not a number above 0"
     else:
         cause = "the formula is undefined at " + ", ".join(f"{k} {v[first]:g}" for k, v in columns.items())

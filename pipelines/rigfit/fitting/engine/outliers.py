@@ -4,29 +4,25 @@ from math import inf, sqrt
 
 import numpy as np
 
+from rigfit.fitting.engine.descent import descend
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.quantiles import t_quantile
+from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.series import Floats, Indices
 
 _CHANCE = 0.008
-_CHANCE_IF_GROSS = 0.04
+_SHORT = 12
+_CHANCE_IF_GROSS = 0.06
 _GROSS = 0.2
 """A miss of this share of the largest reading needs less proof, or a short table could never show one."""
 _LOGGED_LEAST = 6.0
 """Real logs have heavy tails, so a spike must be this many SDs and a twentieth of the range."""
 
 
-def find_outliers(
-    problem: Problem,
-    residuals: Floats,
-    basis: Floats | None,
-    dof: int,
-    span: float,
-    extent: float,
-    logged: bool,
-) -> Indices | None:
+def find_outliers(fitted: Residuals, span: float, extent: float, logged: bool) -> Indices | None:
     """The worst first. `span` is the response's range and `extent` its size, both weighted."""
-    size, least_miss = len(residuals), (0.05 if logged else 1e-4) * span
+    problem, residuals, basis = fitted.problem, fitted.values, fitted.basis
+    size, dof, least_miss = problem.size, problem.size - fitted.parameters, (0.05 if logged else 1e-4) * span
     if basis is None:
         limit = _limit(size, dof, _CHANCE, logged) * sqrt(residuals @ residuals / dof)
         far = np.flatnonzero(np.abs(residuals) > max(limit, least_miss))
@@ -43,6 +39,12 @@ def find_outliers(
         variance = max(float(residuals @ residuals) - share, 0.0) / (dof - 1)
         gross = not removed and miss > _GROSS * extent and size <= 8
         limit = _limit(size, dof, _CHANCE_IF_GROSS if gross else _CHANCE / 4 if doubts else _CHANCE, logged)
+        if (
+            not removed
+            and share > (limit / 2) ** 2 * variance
+            and (rest := _refitted(fitted, worst)) is not None
+        ):
+            share, variance = float(residuals @ residuals) - rest, rest / (dof - 1)
         removed.append(worst)
         if miss > least_miss and share > limit**2 * variance and share > (limit * _rounding_sd(problem)) ** 2:
             proven, doubts = len(removed), 0
@@ -53,6 +55,14 @@ def find_outliers(
         residuals, basis = _without(worst, residuals, basis, float(freedom[worst]))
         dof -= 1
     return np.array(removed[:proven]) if proven else None
+
+
+def _refitted(fitted: Residuals, row: int) -> float | None:
+    """The sum of squares without a row, where one row can bend a non-linear fit too far to linearise."""
+    problem = fitted.problem
+    if fitted.solution is None or not problem.law.nonlinear or problem.size > _SHORT:
+        return None
+    return descend(problem.take(np.arange(problem.size) != row), fitted.solution, None, 1e-2, 20).rss
 
 
 def _limit(size: int, dof: int, chance: float, logged: bool) -> float:

@@ -61,7 +61,7 @@ class Problem:
             yield from (self.take(slice(first, first + CHUNK)) for first in range(0, self.size, CHUNK))
 
     def scope(self, values: Floats) -> dict[str, Any]:
-        """What the formula's names stand for. A matrix of values, one trial a row, broadcasts over the data."""
+        """What the formula's names stand for. A matrix, one trial a row, broadcasts over the data."""
         each = values.tolist() if values.ndim == 1 else values.T[:, :, None]
         return {**self.columns, **self.constants, **dict(zip(self.law.names, each, strict=True))}
 
@@ -122,4 +122,4 @@ def _sample_rows(total: int, size: int) -> Indices:
     """Denser at the ends, where transients are, and jittered so that no period is aliased."""
     even = (np.arange(size - 2) + np.random.default_rng(0).random(size - 2)) / (size - 2)
     places = np.concatenate([[0.0], (1 - np.cos(np.pi * even)) / 2, [1.0]])
-    return np.arange(size) + np.rint(places * (total - size)).astype(np.intp)
+    return np.array(np.arange(size) + np.rint(places * (total - size)), dtype=np.intp)

@@ -1,7 +1,7 @@
 """Intervals that follow the sum of squares itself, where its parabola would mislead."""
 
 from collections.abc import Callable
-from math import inf, isfinite, sqrt
+from math import copysign, inf, isfinite, sqrt
 
 import numpy as np
 from scipy.linalg import lapack
@@ -63,11 +63,31 @@ def _crossing(
 
 
 def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> Mask:
-    """For each step, which the parabola says adds `allowance` to the sum of squares: does it add otherwise?"""
+    """The steps that do not add `allowance` to the sum of squares, as the parabola says they do."""
     trials = solution.values + np.concatenate([steps, -steps])
     heights = np.sqrt((problem.sums_of_squares(trials) - solution.rss) / allowance)
-    straight = np.abs(heights - 1) < CURVATURE_ALLOWED
+    straight: Mask = np.abs(heights - 1) < CURVATURE_ALLOWED
     return ~(straight[: len(steps)] & straight[len(steps) :])
+
+
+class _Tethered:
+    """A sum of squares with one more, stiff, residual that holds a function of the parameters to a value."""
+
+    def __init__(
+        self,
+        surface: Surface,
+        function: Callable[[Floats], float],
+        gradient: Callable[[Floats], Floats],
+        value: float,
+        stiffness: float,
+    ) -> None:
+        self.law, self.size, self.magnitude = surface.law, surface.size, surface.magnitude
+        self._surface, self._stiffness = surface, stiffness
+        self._function, self._gradient, self._value = function, gradient, value
+
+    def triangle(self, values: Floats) -> Floats:
+        row = np.append(self._gradient(values), self._value - self._function(values))
+        return triangle_of(np.vstack([self._surface.triangle(values), self._stiffness * row]))
 
 
 class Contour:
@@ -128,6 +148,27 @@ class Contour:
             return height
 
         return profile_end(depth, centre, reach, float((law.high if reach > 0 else law.low)[index]))
+
+    def end_of(
+        self, function: Callable[[Floats], float], gradient: Callable[[Floats], Floats], reach: float
+    ) -> float | None:
+        """One end of the interval of a function of the parameters; `reach` is the linearised guess."""
+        centre, inside = function(self.solution.values), self.solution.values
+        quick = None if self.surface.law.kinked else self.extreme(gradient, 1 if reach > 0 else -1)
+        if quick is not None and 0.2 < (function(quick) - centre) / reach < 5:
+            return function(quick)
+
+        def depth(value: float) -> float:
+            nonlocal inside
+            stiffness = 20 * sqrt(self.allowance) / abs(value - centre)
+            found = descend(
+                _Tethered(self.surface, function, gradient, value, stiffness), inside, None, 2e-2, 40
+            )
+            height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
+            inside = found.values if height < 1 else inside
+            return height
+
+        return profile_end(depth, centre, reach, copysign(inf, reach))
 
     def _start(self, path: list[Solution], index: int, value: float) -> Floats:
         """The path so far, carried on as a power law, which is how ridges run off to infinity."""

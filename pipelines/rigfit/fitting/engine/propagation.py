@@ -38,10 +38,11 @@ class Region:
         )
 
     def points(self, scores: Floats) -> Floats:
-        if self.symmetric:
-            return self.centre + scores * self.reach
-        width, size = np.where(scores < 0, self.down, self.up), np.minimum(np.abs(scores), 1)
-        return self.centre + scores * self.reach * width / (width * (1 - size) + self.reach * size + 1e-300)
+        moves: Floats = scores * self.reach
+        if not self.symmetric:
+            width, size = np.where(scores < 0, self.down, self.up), np.minimum(np.abs(scores), 1)
+            moves *= width / (width * (1 - size) + self.reach * size + 1e-300)
+        return moves + self.centre
 
     def gradient(self, function: Function, at: Floats) -> Floats:
         count = len(at)
@@ -85,11 +86,22 @@ class Region:
         ends: list[float | None] = []
         for side in (-1, 1):
             best = int((side * found).argmax())
-            end = side * max(side * found[best], (side * edges).max(initial=-np.inf))
+            turn = self._turning(function, scores[best], side) if root is None else found[best]
+            end = side * max(side * found[best], side * turn, (side * edges).max(initial=-np.inf))
             widths = np.where(scores[best] < 0, self.down, self.up)
-            runs_off = ((np.abs(scores[best]) > 0.99) & (widths >= _OPEN * self.reach)).any()
+            runs_off = ((np.abs(scores[best]) > 0.6) & (widths >= _OPEN * self.reach)).any()
             ends.append(float(end) if isfinite(end) and not runs_off else None)
         return ends[0], ends[1]
+
+    def _turning(self, function: Function, score: Floats, side: int) -> float:
+        """The extreme near this score of a function of one estimate, which may turn between the samples."""
+        span, extreme = _RADII[0], np.nan
+        for _ in range(4):
+            scores = np.clip(score + span * _LINE, -1, 1)
+            values = side * self._values(function, scores)
+            best = np.where(np.isfinite(values), values, -np.inf).argmax()
+            score, span, extreme = scores[best], span * _RADII[0], side * values[best]
+        return float(extreme)
 
     def _values(self, function: Function, scores: Floats) -> Floats:
         return function(np.vstack([self.centre, self.points(scores)]))[1:]
@@ -125,4 +137,5 @@ def _directions(count: int) -> Floats:
         angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
         return np.column_stack([np.cos(angles), np.sin(angles)])
     directions = np.random.default_rng(0).normal(size=(600, count))
-    return directions / np.sqrt(np.vecdot(directions, directions))[:, None]
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return directions

@@ -13,10 +13,10 @@ from rigfit.fitting.engine.censoring import (
     start_from,
 )
 from rigfit.fitting.engine.descent import Solution, descend
-from rigfit.fitting.engine.diagnostics import Residuals, logged_spectrum
 from rigfit.fitting.engine.inference import add_errors, add_profiles, examine, flag_rivals
 from rigfit.fitting.engine.law import law_of
 from rigfit.fitting.engine.observations import Observations, Sides, observe
+from rigfit.fitting.engine.residuals import Residuals, logged_spectrum
 from rigfit.fitting.engine.search import find_minima
 from rigfit.fitting.engine.summary import aicc, normal_log_likelihood, note_correlation, summarise
 from rigfit.fitting.engine.support import refuse_if_redundant, require_readings

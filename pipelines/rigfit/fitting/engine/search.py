@@ -1,15 +1,16 @@
 """The best least-squares minimum: a cheap attempt first, a wide search only if that is in doubt."""
 
-from itertools import combinations
 from math import inf, sqrt
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
-from rigfit.fitting.engine.descent import Solution, descend, solution_at
+from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.starts import draw_starts, likely_waves
 from rigfit.fitting.engine.swarm import project, refine
+from rigfit.fitting.engine.ties import ranked
 from rigfit.fitting.results import RefusalError
 from rigfit.fitting.series import Floats, Indices
 
@@ -47,15 +48,11 @@ def _search(problem: Problem, waves: Floats | None) -> list[Solution]:
     simple = law.nonlinear <= 2 and not law.kinked and not law.periodic
     if simple:
         found.append(_from_best(problem, sample, draw_starts(sample, count)))
-    if not simple or _in_doubt(problem, min(found, key=_rss)):
-        found += _search_widely(problem, min(found, key=_rss, default=None), waves)
+    if not simple or _in_doubt(problem, min(found, key=by_rss)):
+        found += _search_widely(problem, min(found, key=by_rss, default=None), waves)
     elif len(found) == 1 and found[0].values[law.linear :].min() > 0:
         return found
-    return _ranked(problem, found)
-
-
-def _rss(solution: Solution) -> float:
-    return solution.rss
+    return ranked(problem, found)
 
 
 def _from_best(problem: Problem, sample: Problem, trials: Floats) -> Solution:
@@ -111,7 +108,7 @@ def _search_widely(problem: Problem, best: Solution | None, waves: Floats | None
             break
     found = [descend(problem, leaders[index]) for index in _distinct(scores)]
     if law.kinked and found:
-        found.append(_past_kinks(problem, min(found, key=_rss)))
+        found.append(_past_kinks(problem, min(found, key=by_rss)))
     return found or [solution_at(problem, np.full(len(law.names), np.nan))]
 
 
@@ -119,7 +116,8 @@ def _distinct(scores: Floats) -> Indices:
     """The lowest scores, without the repeats of one minimum."""
     order = np.argsort(scores, kind="stable")
     order = order[scores[order] <= 10 * scores.min(initial=inf)]
-    return order[np.diff(scores[order], prepend=-inf) > 1e-3 * scores[order]][:4]
+    fresh: Indices = order[np.diff(scores[order], prepend=-inf) > 1e-3 * scores[order]]
+    return fresh[:4]
 
 
 def _search_along(
@@ -151,70 +149,11 @@ def _past_kinks(problem: Problem, solution: Solution) -> Solution:
         return project(problem, np.clip(values, problem.law.low, problem.law.high)[None])
 
     simplex = np.vstack([np.zeros(len(unit)), np.eye(len(unit))])
+    options: Any = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-10}
     found = minimize(
-        lambda shift: float(trial(shift)[1][0] / solution.rss),
-        simplex[0],
-        method="Nelder-Mead",
-        options={"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-10},
+        lambda at: trial(at)[1][0] / solution.rss, simplex[0], method="Nelder-Mead", options=options
     )
     return descend(problem, trial(found.x)[0][0])
-
-
-def _ranked(problem: Problem, found: list[Solution]) -> list[Solution]:
-    """Among equal minima, such as swapped terms, the one nearest the start or else the plainest leads."""
-    law, lowest = problem.law, min(found, key=_rss)
-    if lowest.rss == inf:
-        return [lowest]
-    rounding = 10 * lowest.rounding(problem)
-    level = lowest.rss * (1 + 1e-9) + rounding * (rounding + 2 * min(sqrt(lowest.rss), 1e5 * rounding))
-    equals = [solution for solution in found if solution.rss <= level]
-    best = min(equals, key=lambda solution: (not solution.converged, _oddness(problem, solution.values)))
-    for _ in range(2 * law.nonlinear if best.converged else 0):
-        twins, rss = project(problem, _rearranged(problem, best.values))
-        twin = min(
-            twins[rss <= level * (1 + 1e-6) + (1e-9 * problem.magnitude) ** 2],
-            key=lambda values: _oddness(problem, values),
-            default=best.values,
-        )
-        if not _oddness(problem, twin) < _oddness(problem, best.values):
-            break
-        settled = descend(problem, twin)
-        if settled.rss > level or not settled.converged:
-            break
-        best = settled
-    return [best, *sorted((solution for solution in found if level < solution.rss < inf), key=_rss)]
-
-
-def _rearranged(problem: Problem, values: Floats) -> Floats:
-    """The values with one or two signs turned, or with two like runs of parameters swapped."""
-    law, twins = problem.law, []
-    places = range(law.linear, len(values))
-    for turned in (*combinations(places, 1), *combinations(places, 2)):
-        twins.append(values.copy())
-        twins[-1][list(turned)] *= -1
-    for first, second in combinations(places, 2):
-        for run in range(1, min(second - first, len(values) - second) + 1):
-            twin, one, other = values.copy(), slice(first, first + run), slice(second, second + run)
-            twin[one], twin[other] = values[other], values[one]
-            twins.append(twin)
-    return np.clip(twins, law.low, law.high)
-
-
-def _oddness(problem: Problem, values: Floats) -> tuple[float, ...]:
-    law = problem.law
-    signs = [{"positive": 1, "negative": -1, None: 0}[law.specs[name].sign] for name in law.names]
-    distance = np.nansum(np.abs(np.log(np.abs(values / law.start))).clip(max=50) ** 2)
-    # Of frequencies or phases that agree at every reading, the lowest is the least sensitive.
-    aliasing = np.abs(solution_at(problem, values).lengths * values).sum() if law.periodic else 0.0
-    measures = [
-        (values * signs < 0).sum(),
-        (values * law.start < 0).sum(),
-        distance,
-        (values[law.linear :] < 0).sum(),
-        aliasing,
-        *np.abs(values[law.linear :]),
-    ]
-    return tuple(float(f"{measure:.4g}") for measure in measures)
 
 
 def _refined(problem: Problem, solution: Solution) -> Solution:
@@ -223,10 +162,9 @@ def _refined(problem: Problem, solution: Solution) -> Solution:
     independence = np.min(np.abs(matrix.diagonal()) / solution.lengths, initial=1.0)
     if not 1e-11 < independence < 1e-2 or problem.size > _SEARCHED_ROWS or problem.law.bounded:
         return solution
-    columns = {name: column.astype(np.longdouble) for name, column in problem.columns.items()}
-    precise = Problem(
-        problem.law, columns, problem.constants, problem.y.astype(np.longdouble), problem.weights
-    )  # type: ignore[arg-type]
+    wide: Any = np.longdouble
+    columns = {name: column.astype(wide) for name, column in problem.columns.items()}
+    precise = Problem(problem.law, columns, problem.constants, problem.y.astype(wide), problem.weights)
     for _ in range(2):
         block = precise.linearised(values)
         gradient = (block[:-1] @ block[-1]).astype(np.float64)

@@ -15,7 +15,6 @@ from rigfit.fitting.engine.censoring import (
 )
 from rigfit.fitting.engine.correlation import Spectrum
 from rigfit.fitting.engine.descent import Solution, descend, solution_at
-from rigfit.fitting.engine.diagnostics import Residuals, logged_spectrum
 from rigfit.fitting.engine.inference import Inference, add_errors, add_profiles, examine
 from rigfit.fitting.engine.joint import Joint
 from rigfit.fitting.engine.law import Law, law_of
@@ -24,6 +23,7 @@ from rigfit.fitting.engine.observations import Observations, Sides, observe
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.profile import Contour, Interval
 from rigfit.fitting.engine.regression import fit_model
+from rigfit.fitting.engine.residuals import Residuals, logged_spectrum
 from rigfit.fitting.engine.search import find_minima
 from rigfit.fitting.engine.summary import normal_log_likelihood, note_correlation, summarise
 from rigfit.fitting.engine.support import (
@@ -130,7 +130,7 @@ def _common_start(joint: Joint) -> Floats:
     columns = {name: np.concatenate([problem.columns[name] for problem in problems]) for name in law.inputs}
     pooled = Problem(law, columns, law.fixed, np.concatenate([problem.y for problem in problems]))
     scouts = sorted(problems, key=lambda problem: (-problem.size, -problem.magnitude))[:_SCOUTS]
-    suggestions = []
+    suggestions: list[Floats] = []
     for problem in [
         pooled.take(np.lexsort([pooled.y, *columns.values()])),
         *(scouts if law.nonlinear else ()),
@@ -223,8 +223,7 @@ def _by_likelihood(model: Model, joint: Joint, members: list[Observations], valu
     root, fits = maximum.root, []
     for seen, (_, sides), part, at in zip(members, pairs, parts, places, strict=True):
         inference = infer_censored(maximum, at.tolist(), joint.size, root)
-        fits.append(
-            summarise(model, seen, inference, censored_residuals(seen, sides, inference.values), None)
-        )
+        residuals = censored_residuals(seen, sides, inference.values, joint.common)
+        fits.append(summarise(model, seen, inference, residuals, None))
         fits[-1].log_likelihood = -part.cost(maximum.values[at])
     return fits

@@ -67,7 +67,7 @@ def _uniform(count: int, stream: int) -> Floats:
     """Two rows of stratified numbers in (0, 1)."""
     generator = np.random.default_rng([count, stream])
     strata = generator.permuted(np.tile(np.arange(count), (2, 1)), axis=1)
-    return (strata + generator.random((2, count))) / count
+    return np.array(strata + generator.random((2, count))) / count
 
 
 @lru_cache(maxsize=512)
@@ -165,7 +165,7 @@ class _Drawing:
             case "sqrt":
                 self.draw(part.args[0], None if wanted is None else wanted**2)
             case "**":
-                self._power(*part.args, wanted)
+                self._power(part.args[0], part.args[1], wanted)
             case "+" | "-" | "*" | "/" | "minimum" | "maximum":
                 self._pair(part, wanted)
             case _:
@@ -196,8 +196,10 @@ class _Drawing:
                 self.draw(base, np.exp(self.sizes(0.03, 15) / self.value(exponent)))
             return
         self.draw(exponent, self.sizes(0.1, 10, 0.6))
-        known = wanted is not None and not self.is_open(exponent)
-        self.draw(base, np.abs(wanted) ** (1 / np.asarray(self.value(exponent))) if known else None)
+        if wanted is None or self.is_open(exponent):
+            self.draw(base, None)
+        else:
+            self.draw(base, np.abs(wanted) ** np.divide(1.0, self.value(exponent)))
 
     def _pair(self, part: _Part, wanted: Floats | None) -> None:
         left, right = part.args

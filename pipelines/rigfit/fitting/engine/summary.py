@@ -6,10 +6,11 @@ import numpy as np
 
 from rigfit.fitting.engine.bands import curve_of, points_of, window_of
 from rigfit.fitting.engine.correlation import Spectrum
-from rigfit.fitting.engine.diagnostics import Residuals, diagnose
+from rigfit.fitting.engine.diagnostics import diagnose
 from rigfit.fitting.engine.inference import RESIDUAL_SD, Inference, estimates_of
 from rigfit.fitting.engine.observations import Observations
 from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.results import Fit
 from rigfit.studies.spec import Model
 

@@ -10,7 +10,7 @@ _CELLS = 200_000
 
 
 def project(problem: Problem, trials: Floats) -> tuple[Floats, Floats]:
-    """The trials with their linear parameters solved, and each one's sum of squares (infinite if undefined)."""
+    """The trials with their linear parameters solved, and their sums of squares: infinite if undefined."""
     law, batch = problem.law, max(1, _CELLS // problem.size)
     if len(trials) > batch:
         parts = [project(problem, trials[first : first + batch]) for first in range(0, len(trials), batch)]
@@ -84,7 +84,7 @@ def _unit_products(block: Floats) -> tuple[Floats, Floats]:
 
 
 def _bounded_solve(basis: Floats, wanted: Floats, low: Floats, high: Floats, bounded: bool) -> Floats:
-    """Least squares for each trial. A value that leaves its bounds is put on them and the rest solved again."""
+    """Least squares for each trial. A value out of bounds is put on them and the rest solved again."""
     moments = np.vecdot(basis, wanted[..., None, :])
     if basis.shape[1] == 1:
         solved: Floats = moments / (np.vecdot(basis, basis) + 1e-300)

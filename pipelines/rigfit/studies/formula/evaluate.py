@@ -62,7 +62,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "highest": _summary(np.max),
     "at_lowest": _at(np.min),
     "at_highest": _at(np.max),
-    # These three appear only in derivatives.
+    # These appear only in derivatives and in compiled models.
+    "expm1": np.expm1,
     "sign": np.sign,
     "where": np.where,
     "chain": lambda outer, inner: np.where(inner == 0, 0.0, outer * inner),
