@@ -1,9 +1,9 @@
 """Writes the reference of the built-in studies: `docs/studies.md`, and a page for each family."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from rigfit.studies.catalog import CORE_FAMILIES, Catalog
+from rigfit.studies.catalog import Catalog
 from rigfit.studies.spec import EXCLUDE, Column, Comparison, Derived, Model, Parameter, Study
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -42,7 +42,7 @@ def pages(catalog: Catalog) -> dict[str, str]:
 
 def _index(studies: Sequence[Study]) -> Iterator[str]:
     yield _INTRODUCTION
-    yield f"## The {len(CORE_FAMILIES)} core families"
+    yield "## Core studies"
     yield _overview(study for study in studies if not study.extra)
     yield _EXTRA
     yield _overview(study for study in studies if study.extra)
@@ -99,11 +99,11 @@ def _facts(study: Study) -> Iterator[str]:
     for group in study.one_of:
         yield f"A file needs the column {_code(group, ' or ')}."
     for sample in study.samples:
-        yield f"Sample, {_sample_kind(sample)}: [`{PurePosixPath(sample).name}`](../../raw/{sample})"
+        yield f"Sample, {_sample_kind(sample)}: [`{sample}`](../../raw/{study.family}/{study.name}/{sample})"
 
 
-def _sample_kind(path: str) -> str:
-    return "generated" if PurePosixPath(path).name.startswith("synthetic_") else "printed"
+def _sample_kind(name: str) -> str:
+    return "generated" if name.startswith("synthetic_") else "printed"
 
 
 def _column(study: Study, name: str, column: Column) -> tuple[str, ...]:

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import rigfit
-from support.catalogue import RAW, study_named
+from support.catalogue import sample_paths, study_named
 
 
-def sample(name, index=0):
-    return RAW / study_named(name).samples[index]
+def sample(name):
+    return sample_paths(study_named(name))[0]
 
 
 def fit(name, data):

@@ -11,7 +11,7 @@ from rigfit.intake.results import Source
 from rigfit.studies.catalog import CORE_FAMILIES
 from rigfit.studies.formula.tree import names
 from rigfit.studies.template import template_columns, template_text
-from support.catalogue import BUILT_IN, CATALOG, RAW, ROOT
+from support.catalogue import BUILT_IN, CATALOG, ROOT, sample_paths
 
 
 def taken_in(data, study=None):
@@ -20,7 +20,7 @@ def taken_in(data, study=None):
 
 def filled_template(study, sample):
     """The template with a sample's readings. As a person would, it leaves blank what can be computed."""
-    rows = taken_in((RAW / sample).read_bytes(), study.id).rows[study.id]
+    rows = taken_in(sample.read_bytes(), study.id).rows[study.id]
     computed = {
         name
         for name, column in study.columns.items()
@@ -39,7 +39,7 @@ def filled_template(study, sample):
 @pytest.mark.parametrize("study_id", BUILT_IN)
 def test_filled_template_is_accepted_as_its_study(study_id):
     study = CATALOG[study_id]
-    data, height = filled_template(study, study.samples[0])
+    data, height = filled_template(study, sample_paths(study)[0])
     (verdict,) = taken_in(data).verdicts
     assert verdict.accepted, verdict.problems
     assert (verdict.study, verdict.row_count) == (study_id, height)
@@ -47,8 +47,8 @@ def test_filled_template_is_accepted_as_its_study(study_id):
 
 @pytest.mark.parametrize("study_id", BUILT_IN)
 def test_samples_are_known_by_their_columns_and_have_no_problems(study_id):
-    for sample in CATALOG[study_id].samples:
-        (verdict,) = taken_in((RAW / sample).read_bytes()).verdicts
+    for sample in sample_paths(CATALOG[study_id]):
+        (verdict,) = taken_in(sample.read_bytes()).verdicts
         assert (verdict.study, verdict.problems) == (study_id, []), sample
 
 
@@ -61,7 +61,6 @@ def test_study_is_described(study_id):
         texts |= {f"{name}.title": model.title, f"{name}.origin": model.origin}
         texts |= {f"{name}.{key}": spec.description for key, spec in model.coefficients.items()}
     assert [key for key, text in texts.items() if not text] == []
-    assert all(sample.startswith(f"{study.family}/{study.name}/") for sample in study.samples)
 
 
 def test_only_the_core_families_have_studies_that_are_not_extra():

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import rigfit
-from support.catalogue import RAW, extra_studies, study_named
+from support.catalogue import extra_studies, sample_paths, study_named
 
 EXPECTED = tomllib.loads(Path(__file__).with_name("expected_fits.toml").read_text(encoding="utf-8"))
 CASES = [
@@ -22,7 +22,7 @@ CASES = [
 @cache
 def fitted(name):
     study = study_named(name)
-    results = [rigfit.fit(RAW / sample, study=study.id) for sample in study.samples]
+    results = [rigfit.fit(path, study=study.id) for path in sample_paths(study)]
     return tuple(pd.concat([getattr(r, table) for r in results]) for table in ("fits", "coefficients"))
 
 

@@ -5,9 +5,12 @@ from pathlib import Path
 from rigfit.studies.catalog import Catalog
 
 ROOT = Path(__file__).resolve().parents[2]
-RAW = ROOT / "raw"
 CATALOG = Catalog.load()
 BUILT_IN = list(CATALOG.texts)
+
+
+def sample_paths(study):
+    return [ROOT / "raw" / study.family / study.name / name for name in study.samples]
 
 
 def extra_studies():
