@@ -181,9 +181,10 @@ def print_nist(_: int) -> None:
     )
     linear = np.array([value_and_error_digits(problem) for problem in nist_problems("linear").values()])
     for title, scores in (("Non-linear, from both starts", started), ("Linear", linear)):
+        values, errors = scores.T
         print(
-            f"{title}: {(scores[:, 0] >= 6).sum()} of {len(scores)} with 6 digits (least {scores[:, 0].min():.1f}), "
-            f"{(scores[:, 1] >= 4).sum()} with 4 digits in the errors (least {scores[:, 1].min():.1f})"
+            f"{title}: {(values >= 6).sum()} of {len(values)} with 6 digits (least {values.min():.1f}), "
+            f"{(errors >= 4).sum()} with 4 digits in the errors (least {errors.min():.1f})"
         )
     for title, disguise in (("No start", None), ("No start, shuffled and renamed", 1)):
         reached = sum(reaches_certified_rss(problem, disguise) for problem in nonlinear)

@@ -45,6 +45,8 @@ class Solution:
     """Infinite where the formula is undefined."""
     lengths: Floats
     """Of the Jacobian's columns."""
+    independence: float
+    """The least share of a column that those before it cannot imitate."""
     converged: bool = False
 
     def rounding(self, surface: Surface) -> float:
@@ -60,7 +62,10 @@ def solution_at(surface: Surface, values: Floats) -> Solution:
     triangle = surface.triangle(values)
     squares = np.vecdot(triangle.T, triangle.T)
     listed = squares.tolist()
-    return Solution(values, triangle, listed[-1] if isfinite(sum(listed)) else inf, np.sqrt(squares[:-1]))
+    own = zip(triangle.diagonal().tolist(), listed[:-1], strict=False)
+    independence = sqrt(min([part * part / whole if whole else 0.0 for part, whole in own], default=1.0))
+    rss = listed[-1] if isfinite(sum(listed)) else inf
+    return Solution(values, triangle, rss, np.sqrt(squares[:-1]), independence)
 
 
 def descend(
@@ -149,8 +154,9 @@ def _with_linear_solved(surface: Surface, there: Solution, held: Mask | None, to
 def _target(law: Shape, here: Solution, held: Mask | None, penalties: Floats | None = None) -> Floats:
     """The minimum of the linearised sum of squares within the bounds."""
     matrix, wanted = here.triangle[:-1, :-1], here.triangle[:-1, -1]
-    if held is None and penalties is None and (np.abs(matrix.diagonal()) > 1e-6 * here.lengths).all():
-        target: Floats = here.values + lapack.dtrtrs(matrix, wanted)[0]
+    target: Floats
+    if here.independence > 1e-6:
+        target = here.values + _unbounded_step(here, held, penalties)
         if not law.bounded or ((target >= law.low) & (target <= law.high)).all():
             return target
     free = here.lengths > 0 if held is None else (here.lengths > 0) & ~held
@@ -175,6 +181,23 @@ def _target(law: Shape, here: Solution, held: Mask | None, penalties: Floats | N
         target = np.clip(target + room[first] * step, law.low, law.high)
         target[first], free[first] = wall[first], False
     return target
+
+
+def _unbounded_step(here: Solution, held: Mask | None, penalties: Floats | None) -> Floats:
+    """The quick way, for a Jacobian of clearly full rank."""
+    step: Floats
+    if held is None and penalties is None:
+        step = lapack.dtrtrs(here.triangle[:-1, :-1], here.triangle[:-1, -1])[0]
+        return step
+    count = len(here.values)
+    system = np.zeros((2 * count, count + 1))
+    system[:count] = here.triangle[:-1]
+    if held is not None:
+        system[:count, :count] *= ~held
+        penalties = held * 1.0 if penalties is None else penalties + held
+    system[count:].flat[:: count + 2] = penalties
+    step = lapack.dgels(system[:, :-1], system[:, -1])[1][:count]
+    return step if held is None else step * ~held
 
 
 def pressed(law: Shape, values: Floats, downhill: Floats) -> Mask:

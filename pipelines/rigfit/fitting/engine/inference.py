@@ -52,9 +52,9 @@ def examine(surface: Surface, solution: Solution, dof: float) -> tuple[Inference
     precision = precision_of(solution, held)
     inference = Inference(solution.values, solution.converged, at_bound, precision.undetermined, dof, exact)
     # Beyond this, cancellation inside the formula can pass for information.
-    leaning = np.abs(solution.triangle.diagonal()[law.linear : -1]) < 1e-7 * solution.lengths[law.linear :]
-    if leaning.any() and held is None and not precision.undetermined.any():
-        inference.loose = (law.linear + np.flatnonzero(leaning)).tolist()
+    if solution.independence < 1e-7 and held is None and not precision.undetermined.any():
+        leaning = np.abs(solution.triangle.diagonal()[:-1]) < 1e-7 * solution.lengths
+        inference.loose = [index for index in range(law.linear, len(leaning)) if leaning[index]]
     return inference, precision
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from rigfit.fitting.results import RefusalError
 from rigfit.studies.formula.derivative import ZERO, at_zero, derivative
 from rigfit.studies.formula.evaluate import Program
-from rigfit.studies.formula.tree import Call, Equation, Name, Node, Number, call, names, rewrite, walk
+from rigfit.studies.formula.tree import Call, Equation, Name, Node, Number, names, walk
 from rigfit.studies.spec import Model, Parameter
 
 _CACHE_SIZE = 512
@@ -48,9 +48,9 @@ class Law:
         self._slopes = [slopes[name] for name in self.names]
         offset = at_zero(right, linear)
         self.has_offset = offset != ZERO
-        self.value = _program([right])
-        self.jacobian = _program([right, *self._slopes])
-        self.basis = _program([offset, *self._slopes[: self.linear]])
+        self.value = Program([right])
+        self.jacobian = Program([right, *self._slopes])
+        self.basis = Program([offset, *self._slopes[: self.linear]])
         self.left = Program([equation.left])
 
         calls = [part for part in walk(right) if isinstance(part, Call)]
@@ -96,19 +96,6 @@ def law_of(model: Model, equation: Equation, given: tuple[str, ...] = ()) -> Law
             _laws.clear()
         law = _laws[key] = Law(equation, model.parameters, given)
     return law
-
-
-def _program(outputs: list[Node]) -> Program:
-    return Program([rewrite(output, _without_cancellation) for output in outputs])
-
-
-def _without_cancellation(node: Node) -> Node | None:
-    match node:
-        case Call("-", (Number(1.0), Call("exp", exponent))):
-            return call("neg", Call("expm1", exponent))
-        case Call("-", (Call("exp", exponent), Number(1.0))):
-            return Call("expm1", exponent)
-    return None
 
 
 def _or(value: float | None, default: float) -> float:

@@ -90,17 +90,20 @@ class Problem:
         np.subtract(self.y, fitted, out=block[-1])
         if self.weights is not None:
             block *= self.weights
-        if not isfinite(block.sum()):
+        flat = block.ravel()
+        if not isfinite(flat @ flat):
             # Where the formula has a limit, as exp(-a / x) has at 0, its derivative reads 0 * infinity.
             np.nan_to_num(block[:-1], copy=False, posinf=0.0, neginf=0.0)
         return block
 
     def triangle(self, values: Floats) -> Floats:
         """R of the QR factors of [Jacobian | residuals]: all that least squares needs of the rows."""
+        if self.size <= CHUNK and self.evidence is None:
+            return triangle_of(self.linearised(values).T)
         parts = [triangle_of(chunk.linearised(values).T) for chunk in self.chunks()]
         if self.evidence:
             parts.append(self.evidence.at(values))
-        return parts[0] if len(parts) == 1 else triangle_of(np.vstack(parts))
+        return triangle_of(np.vstack(parts))
 
 
 def triangle_of(matrix: Floats) -> Floats:

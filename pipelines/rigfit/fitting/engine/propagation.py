@@ -42,7 +42,8 @@ class Region:
         if not self.symmetric:
             width, size = np.where(scores < 0, self.down, self.up), np.minimum(np.abs(scores), 1)
             moves *= width / (width * (1 - size) + self.reach * size + 1e-300)
-        return moves + self.centre
+        moves += self.centre
+        return moves
 
     def gradient(self, function: Function, at: Floats) -> Floats:
         count = len(at)

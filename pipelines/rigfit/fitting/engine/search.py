@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at
 from rigfit.fitting.engine.problem import Problem
-from rigfit.fitting.engine.starts import draw_starts, likely_waves
+from rigfit.fitting.engine.starts import draw_starts, likely_waves, ordered_starts
 from rigfit.fitting.engine.swarm import project, refine
 from rigfit.fitting.engine.ties import ranked
 from rigfit.fitting.results import RefusalError
@@ -39,18 +39,33 @@ def find_minima(problem: Problem) -> list[Solution]:
 
 
 def _search(problem: Problem, waves: Floats | None) -> list[Solution]:
-    law = problem.law
-    sample = problem.sample(24 if law.nonlinear == 1 else 48)
-    count = 48 if law.nonlinear == 1 and problem.size > 48 else 256
-    found = []
+    law, found = problem.law, []
     if law.has_start:
-        found.append(_from_best(problem, problem.sample(_SWARM_ROWS), draw_starts(sample, 16, honour=True)))
-    simple = law.nonlinear <= 2 and not law.kinked and not law.periodic
-    if simple:
-        found.append(_from_best(problem, sample, draw_starts(sample, count)))
-    if not simple or _in_doubt(problem, min(found, key=by_rss)):
-        found += _search_widely(problem, min(found, key=by_rss, default=None), waves)
-    elif len(found) == 1 and found[0].values[law.linear :].min() > 0:
+        trials = draw_starts(
+            problem.sample(48), 16 if np.isnan(law.start[law.linear :]).any() else 1, honour=True
+        )
+        found.append(_from_best(problem, problem.sample(_SWARM_ROWS), trials))
+    smooth = not law.kinked and not law.periodic
+    if law.nonlinear == 1:
+        quick = smooth and problem.size > 48
+        if quick:
+            found += _follow_dips(problem, problem.sample(32), 56, found, None)
+        # A scan with a single dip leaves no other minimum for patterned residuals to point to.
+        if (
+            not quick
+            or _is_shaky(problem, best := min(found, key=by_rss))
+            or (len(found) > 1 and _fits_poorly(problem, best))
+        ):
+            found += _follow_dips(
+                problem, problem.sample(_SWARM_ROWS), 320 if waves is None else 1500, found, waves
+            )
+    else:
+        quick = smooth and law.nonlinear == 2
+        if quick:
+            found.append(_from_best(problem, problem.sample(48), draw_starts(problem.sample(48), 256)))
+        if not quick or _is_shaky(problem, best := min(found, key=by_rss)) or _fits_poorly(problem, best):
+            found += _search_widely(problem, waves)
+    if len(found) == 1 and smooth and law.nonlinear == 1 and found[0].values[-1] > 0:
         return found
     return ranked(problem, found)
 
@@ -60,33 +75,31 @@ def _from_best(problem: Problem, sample: Problem, trials: Floats) -> Solution:
     return descend(problem, trials[rss.argmin()])
 
 
-def _in_doubt(problem: Problem, solution: Solution) -> bool:
-    """A false minimum shows in a loose parameter, a bound, a poor fit, or residuals that run in a pattern."""
-    law, size = problem.law, problem.size
+def _is_shaky(problem: Problem, solution: Solution) -> bool:
+    """A false minimum often shows in a loose parameter or a bound."""
+    law = problem.law
     inverse, singular = lapack.dtrtri(solution.triangle[:-1, :-1])
     if singular or not solution.converged:
         return True
     if law.bounded and ((solution.values <= law.low) | (solution.values >= law.high)).any():
         return True
-    variances = np.vecdot(inverse, inverse) * (solution.rss / max(size - len(law.names), 1))
-    if not (variances < 0.06 * solution.values**2)[law.linear :].all():
-        return True
+    variances = np.vecdot(inverse, inverse) * (solution.rss / max(problem.size - len(law.names), 1))
+    return not (variances < 0.06 * solution.values**2)[law.linear :].all()
+
+
+def _fits_poorly(problem: Problem, solution: Solution) -> bool:
+    """The residuals run in a pattern, or are large where there are too few to show one."""
     if solution.rss <= (100 * solution.rounding(problem)) ** 2:
         return False
     residuals = problem.residuals(solution.values)
-    if residuals[1:] @ residuals[:-1] > solution.rss * min(0.3, 3 / sqrt(size)):
+    if residuals[1:] @ residuals[:-1] > solution.rss * min(0.3, 3 / sqrt(problem.size)):
         return True
-    return size < 100 and bool(np.var(problem.y) < 20 * np.var(residuals / _weights(problem)))
+    misses = residuals if problem.weights is None else residuals / problem.weights
+    return problem.size < 100 and bool(np.var(problem.y) < 20 * np.var(misses))
 
 
-def _weights(problem: Problem) -> Floats | float:
-    return 1.0 if problem.weights is None else problem.weights
-
-
-def _search_widely(problem: Problem, best: Solution | None, waves: Floats | None) -> list[Solution]:
+def _search_widely(problem: Problem, waves: Floats | None) -> list[Solution]:
     law, sample = problem.law, problem.sample(_SWARM_ROWS)
-    if law.nonlinear == 1:
-        return _search_along(problem, sample, best, waves)
     count, kept = (1000, 24) if law.nonlinear == 2 else (2000, 48)
     leaders, scores = np.empty((0, len(law.names))), np.empty(0)
     for seed in range(1, _ROUNDS + 1):
@@ -120,19 +133,19 @@ def _distinct(scores: Floats) -> Indices:
     return fresh[:4]
 
 
-def _search_along(
-    problem: Problem, sample: Problem, best: Solution | None, waves: Floats | None
+def _follow_dips(
+    problem: Problem, sample: Problem, count: int, known: list[Solution], waves: Floats | None
 ) -> list[Solution]:
-    """With one non-linear parameter, the trials can be put in order and each dip followed."""
-    trials = draw_starts(sample, 320 if waves is None else 1500, 1, waves=waves)
-    trials, rss = project(sample, trials[np.unique(trials[:, -1], return_index=True)[1]])
+    """With one non-linear parameter, the trials can be put in order and each new dip followed down."""
+    trials, rss = project(sample, ordered_starts(sample, count, waves))
     padded = np.concatenate([[inf], rss, [inf]])
     dips = np.flatnonzero((rss < padded[:-2]) & (rss <= padded[2:]) & (rss <= 10 * rss.min()))
-    dips = dips[_distinct(rss[dips])] if dips.size else np.zeros(1, dtype=np.intp)
-    if best is not None and best.converged:
-        place = np.searchsorted(trials[:, -1], best.values[-1])
-        dips = dips[(dips != place) & (dips != place - 1)]
-    return [descend(problem, trials[index]) for index in dips]
+    chosen = dips[_distinct(rss[dips])].tolist() if dips.size > 1 else [int(rss.argmin())]
+    for solution in known:
+        if solution.converged:
+            place = int(np.searchsorted(trials[:, -1], solution.values[-1]))
+            chosen = [index for index in chosen if index not in (place - 1, place) or place in (0, len(rss))]
+    return [descend(problem, trials[index]) for index in chosen]
 
 
 def _past_kinks(problem: Problem, solution: Solution) -> Solution:
@@ -148,19 +161,19 @@ def _past_kinks(problem: Problem, solution: Solution) -> Solution:
         values = solution.values + np.concatenate([np.zeros(linear), shift * unit])
         return project(problem, np.clip(values, problem.law.low, problem.law.high)[None])
 
+    def cost(shift: Floats) -> float:
+        return float(trial(shift)[1][0] / solution.rss)
+
     simplex = np.vstack([np.zeros(len(unit)), np.eye(len(unit))])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-10}
-    found = minimize(
-        lambda at: trial(at)[1][0] / solution.rss, simplex[0], method="Nelder-Mead", options=options
-    )
+    found = minimize(cost, simplex[0], method="Nelder-Mead", options=options)
     return descend(problem, trial(found.x)[0][0])
 
 
 def _refined(problem: Problem, solution: Solution) -> Solution:
     """Regains, in extended precision, the digits that an ill-conditioned linear model costs."""
     matrix, values = solution.triangle[:-1, :-1], solution.values
-    independence = np.min(np.abs(matrix.diagonal()) / solution.lengths, initial=1.0)
-    if not 1e-11 < independence < 1e-2 or problem.size > _SEARCHED_ROWS or problem.law.bounded:
+    if not 1e-11 < solution.independence < 1e-2 or problem.size > _SEARCHED_ROWS or problem.law.bounded:
         return solution
     wide: Any = np.longdouble
     columns = {name: column.astype(wide) for name, column in problem.columns.items()}

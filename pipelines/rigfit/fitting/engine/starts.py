@@ -67,7 +67,8 @@ def _uniform(count: int, stream: int) -> Floats:
     """Two rows of stratified numbers in (0, 1)."""
     generator = np.random.default_rng([count, stream])
     strata = generator.permuted(np.tile(np.arange(count), (2, 1)), axis=1)
-    return np.array(strata + generator.random((2, count))) / count
+    shares: Floats = (strata + generator.random((2, count))) / count
+    return shares
 
 
 @lru_cache(maxsize=512)
@@ -96,6 +97,34 @@ def draw_starts(
     drawing.complete()
     for index in range(law.linear, len(law.names)):
         trials[:, index] = drawing.known[law.names[index]]
+    return trials
+
+
+_ordered: dict[object, Floats] = {}
+
+
+def ordered_starts(sample: Problem, count: int, waves: Floats | None) -> Floats:
+    """Distinct trials of a law's one non-linear parameter, in ascending order.
+
+    Where linear parameters set the response's size, the trials depend on the inputs alone, and logs taken
+    at the same times can share them.
+    """
+    law, key = sample.law, None
+    if waves is None and not law.has_offset:
+        key = (
+            law,
+            count,
+            *sample.constants.values(),
+            *(column.tobytes() for column in sample.columns.values()),
+        )
+        if (trials := _ordered.get(key)) is not None:
+            return trials
+    trials = draw_starts(sample, count, waves=waves)
+    trials = trials[np.unique(trials[:, -1], return_index=True)[1]]
+    if key is not None:
+        if len(_ordered) >= 256:
+            _ordered.clear()
+        _ordered[key] = trials
     return trials
 
 

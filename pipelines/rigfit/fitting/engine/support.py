@@ -25,7 +25,7 @@ class Precision:
 
 def precision_of(solution: Solution, held: Mask | None = None) -> Precision:
     matrix, count = solution.triangle[:-1, :-1], len(solution.values)
-    if count and held is None and (np.abs(matrix.diagonal()) > 1e-5 * solution.lengths).all():
+    if count and held is None and solution.independence > 1e-5:
         return Precision(lapack.dtrtri(matrix)[0], np.zeros(count, dtype=bool))
     free = np.ones(count, dtype=bool) if held is None else ~held
     lengths = np.where(solution.lengths > 1e-150, solution.lengths, np.inf)[free]

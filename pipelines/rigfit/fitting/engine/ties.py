@@ -19,14 +19,15 @@ def ranked(problem: Problem, found: list[Solution]) -> list[Solution]:
     rounding = 10 * lowest.rounding(problem)
     level = lowest.rss * (1 + 1e-9) + rounding * (rounding + 2 * min(sqrt(lowest.rss), 1e5 * rounding))
     equals = [solution for solution in found if solution.rss <= level]
-    best = min(equals, key=lambda solution: (not solution.converged, _oddness(problem, solution.values)))
+    best = equals[0]
+    if len(equals) > 1:
+        best = min(equals, key=lambda solution: (not solution.converged, _oddness(problem, solution.values)))
     for _ in range(2 * law.nonlinear + 2 if best.converged else 0):
         twins, rss = project(problem, _rearranged(problem, best.values))
-        twin = min(
-            twins[rss <= level * (1 + 1e-6) + (1e-9 * problem.magnitude) ** 2],
-            key=lambda values: _oddness(problem, values),
-            default=best.values,
-        )
+        twins = twins[rss <= level * (1 + 1e-6) + (1e-9 * problem.magnitude) ** 2]
+        if not twins.size:
+            break
+        twin = min(twins, key=lambda values: _oddness(problem, values))
         if not _oddness(problem, twin) < _oddness(problem, best.values):
             break
         settled = descend(problem, twin)

@@ -62,8 +62,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "highest": _summary(np.max),
     "at_lowest": _at(np.min),
     "at_highest": _at(np.max),
-    # These appear only in derivatives and in compiled models.
-    "expm1": np.expm1,
+    # These three appear only in derivatives.
     "sign": np.sign,
     "where": np.where,
     "chain": lambda outer, inner: np.where(inner == 0, 0.0, outer * inner),
