@@ -50,7 +50,12 @@ def _read_text(block: Block, pick: Candidate) -> Floats:
     if any(dashes):
         block.left_blank[pick.column] = look_up(dashes, False, places)
     codes = [np.nan if text in DASHES or text in DITTOS else block.texts.code(text) for text in texts]
-    return look_up(codes, np.nan, places)
+    values = look_up(codes, np.nan, places)
+    if not DITTOS.isdisjoint(texts):
+        is_ditto = look_up([text in DITTOS for text in texts], False, places).copy()
+        is_ditto[block.starts] = False
+        values = values[np.maximum.accumulate(np.where(is_ditto, 0, np.arange(block.size)))]
+    return values
 
 
 def _read_boolean(block: Block, pick: Candidate) -> Floats:

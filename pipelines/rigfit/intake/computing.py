@@ -148,6 +148,10 @@ def _leave_out(block: Block, group: tuple[str, ...], rows: Mask) -> None:
             return f"The row has no {listed(blank, 'or')}, so it was left out."
         return f"{group[0]} cannot be computed from this row's {listed(inputs)}, so it was left out."
 
-    column = next((name for name in (*group, *inputs) if name in block.layout.picks), group[0])
-    block.report(np.flatnonzero(rows & ~block.failed), "blank_reading", column, describe, "warning")
+    unreported = rows & ~block.failed
+    for name in inputs:
+        own = unreported & np.isnan(block.get(name))
+        block.report(np.flatnonzero(own), "blank_reading", name, describe, "warning")
+        unreported &= ~own
+    block.report(np.flatnonzero(unreported), "blank_reading", group[0], describe, "warning")
     block.keep &= ~rows

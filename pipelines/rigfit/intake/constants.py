@@ -50,10 +50,9 @@ class Constants:
                 try:
                     self.stated[name] = Given(self._stated_value(name, value, settings.decimal), None)
                 except (UnitError, ValueError) as error:
-                    self.stated[name] = Given(float("nan"), None)
-                    self.problems.append(
-                        Problem("bad_settings", f"rigfit.toml: constants.{key}: {error}", column=name)
-                    )
+                    fault = Problem("bad_settings", f"rigfit.toml: constants.{key}: {error}", column=name)
+                    self.stated[name] = Given(None, None, fault)
+                    self.problems.append(fault)
 
     def of(self, segment: Segment) -> dict[str, Given]:
         """The settings win over the file's own entries."""

@@ -53,6 +53,9 @@ class Findings:
         found = sorted(
             self._problems[file], key=lambda problem: (problem.line or 0, problem.code, problem.message)
         )
+        # A row that is wrong need not also be called incomplete.
+        wrong = {problem.line for problem in found if problem.severity == "error"}
+        found = [problem for problem in found if problem.code != "blank_reading" or problem.line not in wrong]
         for (code, severity), last in {
             (problem.code, problem.severity): problem for problem in found
         }.items():

@@ -85,10 +85,14 @@ class Needs:
     @cached_property
     def abscissae(self) -> list[str]:
         """The columns along which a test may advance, the likeliest first."""
+        alternatives = [name for group in self.study.one_of for name in group if self._varies(name)]
+        return list(dict.fromkeys((*self._inputs, *alternatives)))
+
+    @cached_property
+    def _inputs(self) -> list[str]:
         models = self.study.models.values()
         found = [TIME, *(model.x for model in models)]
         found += [name for model in models for equation in model.equations for name in names(equation.right)]
-        found += [name for group in self.study.one_of for name in group]
         return [name for name in dict.fromkeys(found) if name and self._varies(name)]
 
     @cached_property
@@ -101,7 +105,7 @@ class Needs:
     def readings(self) -> set[str]:
         """The outcomes of a test and what they are computed from: the columns that a replicate repeats."""
         outcomes = self.responses | self.main.difference(self.abscissae) or self.main
-        return {name for name in self.sources(outcomes) if self._varies(name)}
+        return outcomes | set(filter(self._varies, self.sources(outcomes))).difference(self._inputs)
 
     @cached_property
     def decisive(self) -> set[str]:

@@ -128,7 +128,7 @@ def _with_words(
     def describe(row: int) -> str:
         text = texts[places[rows.searchsorted(row)]]
         if pick.head.kind in TIMES:
-            return f"{quoted(text)} is not a time like the others in {quoted(pick.head.header)}. Type it as they are."
+            return f"{quoted(text)} is not a time like the others in its column. Type it as they are."
         words_too = ", <5 or n.d." if spec.detection_limit else ""
         return f"{quoted(text)} is not a number. Type one number{words_too}, or leave the cell empty."
 

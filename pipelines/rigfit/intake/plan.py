@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from rigfit.intake.candidates import Candidate, find_candidates, inferred_replicates, inferred_times
@@ -46,14 +47,37 @@ class Layout:
 
 @dataclass(eq=False)
 class Plan:
-    needs: Needs
+    shape: Shape
+    constants: Constants
+    candidates: list[Candidate]
     layouts: list[Layout]
-    problems: list[Problem]
-    """Without a line; they belong to the header's."""
-    used: list[Candidate]
-    """One for each heading that the study explains."""
 
     @property
+    def needs(self) -> Needs:
+        return self.constants.needs
+
+    @cached_property
+    def used(self) -> dict[int, Candidate]:
+        """The headings that the study explains."""
+        picks = [each for one in self.layouts for each in (*one.picks.values(), *one.notes, *one.ignored)]
+        found = (each for pick in picks for each in (pick, *pick.rivals))
+        return {each.index: each for each in found if each.match.by_name or not each.ruled_out}
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """Without a line; they belong to the header's."""
+        found = [each for layout in self.layouts for each in _problems(layout, self.shape, self.constants)]
+        sides = [layout.side for layout in self.layouts if layout.side and layout.side.is_replicate]
+        if heads := [self.shape[index] for side in sides for index in sorted(side.columns)]:
+            headers = listed(list(dict.fromkeys(quoted(head.header) for head in heads))[:12])
+            message = f"The columns under {headers} were taken as repeated readings, each a row of its own."
+            found.append(Problem("replicates", message, severity="warning"))
+        if not any(layout.unmet for layout in self.layouts):
+            given = set().union(*(layout.given for layout in self.layouts))
+            found += remarks_on(self.shape, self.constants, self.candidates, set(self.used), given)
+        return list(dict.fromkeys(found))
+
+    @cached_property
     def suits(self) -> bool:
         """The table has the study's columns, though perhaps not their units."""
         return bool(self.used) and any(
@@ -85,22 +109,7 @@ def make_plan(shape: Shape, constants: Constants, offer: Offer, *, is_named: boo
         split = [_lay_out(side, _seen_from(side, sides, candidates), constants, offer) for side in sides]
         if layouts[0].unmet or sum(not layout.unmet for layout in split) > 1:
             layouts = split
-    found = [each for layout in layouts for each in (*layout.picks.values(), *layout.notes, *layout.ignored)]
-    used = {
-        each.index: each
-        for pick in found
-        for each in (pick, *pick.rivals)
-        if each.match.by_name or not each.ruled_out
-    }
-    problems = [problem for layout in layouts for problem in _problems(layout, shape, constants)]
-    if any(layout.side and layout.side.is_replicate for layout in layouts):
-        headers = [quoted(shape[index].header) for side in sides for index in sorted(side.columns)]
-        message = f"{listed(headers[:12])} were taken as repeated readings, each a row of its own."
-        problems.append(Problem("replicates", message, severity="warning"))
-    given = set().union(*(layout.given for layout in layouts))
-    if not any(layout.unmet for layout in layouts):
-        problems += remarks_on(shape, constants, candidates, set(used), given)
-    return Plan(needs, layouts, list(dict.fromkeys(problems)), list(used.values()))
+    return Plan(shape, constants, candidates, layouts)
 
 
 def _seen_from(side: Side, sides: list[Side], candidates: list[Candidate]) -> list[Candidate]:

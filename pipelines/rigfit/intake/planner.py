@@ -14,6 +14,9 @@ from rigfit.studies.catalog import Catalog
 from rigfit.studies.faults import StudyError, UnknownStudyError
 from rigfit.studies.spec import Study
 
+_SUMMARY_ROWS = 5
+_HEADINGS_TRIED = 500
+
 
 @dataclass(frozen=True, slots=True)
 class Planned:
@@ -44,15 +47,14 @@ class Planner:
         return self._studies[study_id]
 
     def find_study(self, pieces: list[Piece], settings: FolderSettings) -> Study | Problem:
-        plans = [
-            (piece.shape, self._planned(piece, constants, is_named=False).plan)
+        plans = tuple(
+            self._planned(piece, constants, is_named=False).plan
             for piece in pieces
             for constants in self._contenders_for(piece.shape, settings)
-        ]
+        )
         if not plans:
             return replace(no_study(pieces[0].shape), line=pieces[0].segments[0].header_line)
-        key = tuple(plan for _, plan in plans)
-        choice = self._choices.get(key) or self._choices.setdefault(key, choose_study(plans))
+        choice = self._choices.get(plans) or self._choices.setdefault(plans, choose_study(list(plans)))
         return (
             self.study(choice)
             if isinstance(choice, str)
@@ -65,17 +67,24 @@ class Planner:
         for problem in constants.problems:
             self._findings.add(file, problem)
         planned = [self._planned(piece, constants, is_named=True) for piece in pieces]
-        taken = planned if len(planned) == 1 else [each for each in planned if each.plan.suits]
-        if not taken:
-            taken = [max(planned, key=lambda each: len(each.plan.used))]
-        elif len(taken) < len(planned):
-            for each in planned:
-                if not each.plan.suits:
-                    message = f"{each.piece.place} was passed over: {study.id} needs {each.plan.lacks}."
-                    line = each.piece.segments[0].header_line
-                    self._findings.add(file, Problem("ignored_table", message, line, severity="warning"))
+        taken = planned if len(planned) == 1 else self._suitable(file, planned)
         for each in taken:
             self._report(file, each)
+        return taken
+
+    def _suitable(self, file: int, planned: list[Planned]) -> list[Planned]:
+        """If no table suits the study, the nearest stands for the file."""
+        lengths = [segment.rows for each in planned if each.plan.suits for segment in each.piece.segments]
+        if not lengths:
+            return [max(planned, key=lambda each: len(each.plan.used))]
+        taken, longest = [], max(lengths)
+        for each in planned:
+            if reason := _reason_to_pass_over(each, longest):
+                message = f"{each.piece.place} was passed over: {reason}."
+                line = each.piece.segments[0].header_line
+                self._findings.add(file, Problem("ignored_table", message, line, severity="warning"))
+            else:
+                taken.append(each)
         return taken
 
     def _report(self, file: int, planned: Planned) -> None:
@@ -88,7 +97,7 @@ class Planner:
         layout = planned.plan.layouts[0]
         for constants in planned.constants:
             for name, given in constants.items():
-                if given.fault is None or name in layout.picks:
+                if given.fault is None or given.entry is None or name in layout.picks:
                     continue
                 if name in layout.blocking or (
                     name in planned.plan.needs.decisive and given.fault.code != "missing_unit"
@@ -126,16 +135,29 @@ class Planner:
         return [study for study in found if not isinstance(study, Problem)]
 
     def _contenders_for(self, shape: Shape, settings: FolderSettings) -> list[Constants]:
-        """The studies that know at least one of the headings."""
+        """The studies that know at least half as many of the headings as the one that knows most."""
         if (shape, settings) not in self._contenders:
-            self._contenders[shape, settings] = [
-                self._constants_for(study, settings)
-                for study in self._all_studies()
-                if any(name in study.columns for name, _ in settings.columns)
-                or any(
-                    needs_of(study).vocabulary.matches(text, head.group)
-                    for head in shape
-                    for text in {head.name, head.header}
-                )
-            ]
+            known = [(study, _headings_known(study, shape, settings)) for study in self._all_studies()]
+            least = max([1, *(count / 2 for _, count in known)])
+            studies = [study for study, count in known if count >= least]
+            self._contenders[shape, settings] = [self._constants_for(study, settings) for study in studies]
         return self._contenders[shape, settings]
+
+
+def _headings_known(study: Study, shape: Shape, settings: FolderSettings) -> int:
+    vocabulary = needs_of(study).vocabulary
+    known = {name for name, _ in settings.columns if name in study.columns}
+    for head in shape[:_HEADINGS_TRIED]:
+        matches = vocabulary.matches(head.name, head.group) or vocabulary.exact(head.header)
+        known.update(match.column for match in matches[:1])
+    return len(known)
+
+
+def _reason_to_pass_over(planned: Planned, longest: int) -> str | None:
+    """`longest`: the rows of the file's longest table that suits the study."""
+    study, rows = planned.plan.needs.study, max(segment.rows for segment in planned.piece.segments)
+    if not planned.plan.suits:
+        return f"{study.id} needs {planned.plan.lacks}"
+    if study.logged and rows <= _SUMMARY_ROWS and longest >= 10 * _SUMMARY_ROWS:
+        return "it is too short for a curve, and seems to be a summary"
+    return None

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from rigfit.intake.candidates import Candidate
 from rigfit.intake.needs import Needs
-from rigfit.intake.pieces import Shape
+from rigfit.intake.pieces import Head, Shape
 from rigfit.intake.vocabulary import COPY_SUFFIX, REPLICATE, WITH_CAPTION
 from rigfit.intake.words import fold
+from rigfit.reading.headings import split_heading
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +45,16 @@ def _caption(shape: Shape, best: dict[int, Candidate], index: int) -> str | None
     return None if index in best and best[index].match.rank[0] == WITH_CAPTION else shape[index].group
 
 
+def _spelling(head: Head) -> str:
+    name, unit = split_heading(COPY_SUFFIX.sub("", head.header))
+    # A remark such as a serial number is in the header only.
+    remark = head.header if head.header.endswith(")") else ""
+    return fold(f"{name} {unit or head.unit} {remark}")
+
+
 def _by_repeating_names(shape: Shape, best: dict[int, Candidate]) -> list[Side]:
     keys = {
-        index: fold(f"{COPY_SUFFIX.sub('', head.header)} {head.unit if head.header == head.name else ''}")
+        index: _spelling(head)
         for index, head in enumerate(shape)
         if head.name and _caption(shape, best, index) == head.group
     }
@@ -60,6 +68,12 @@ def _by_repeating_names(shape: Shape, best: dict[int, Candidate]) -> list[Side]:
     if any(len({keys[index] for index in run}) < max(len(run), 2) for run in runs):
         return []
     titles = [next((shape[index].group for index in run if shape[index].group), None) for run in runs]
+    # A rig that repeats its main channels amid many others shows one test twice, not two specimens.
+    between = {
+        sum(run[0] < index < run[-1] and counts[key] == 1 for index, key in keys.items()) for run in runs
+    }
+    if len(between) > 1 and not all(titles):
+        return []
     sides = []
     for run, title in zip(runs, titles, strict=True):
         has_own_title = title is not None and titles.count(title) == 1

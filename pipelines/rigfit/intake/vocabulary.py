@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from rigfit.intake.words import fold, folded, tokens
@@ -33,7 +34,7 @@ _NUMBERED = re.compile(
 _NUMBER_FIRST = re.compile(rf"{_REPEAT}[\s_#№]*([1-9]\d{{0,2}})[\s_:,-]+(.+)", re.I)
 REPLICATE = re.compile(rf"(?:{_REPEAT}|no\.?|nr\.?|n°)?[\s_#№]*(?:\d{{1,3}}|I{{1,3}}|IV|VI{{0,3}})", re.I)
 """A caption that only counts repeats, such as `run 2`."""
-COPY_SUFFIX = re.compile(r"(?<=[^\d\s])\.\d{1,3}$|_duplicated_\d+$")
+COPY_SUFFIX = re.compile(r"(?<=[^\d\s]) ?\.\d{1,3}$|_duplicated_\d+$")
 """What data-frame libraries add to a heading that occurs again."""
 
 _NO_SYMBOLS = folded("in no nr id up sd se av cv at to of on lo hi")
@@ -73,6 +74,8 @@ def is_qualified(text: str) -> bool:
 class Vocabulary:
     def __init__(self, study: Study) -> None:
         self._study = study
+        self.matches = lru_cache(maxsize=1024)(self._matches)
+        self.nearest = lru_cache(maxsize=1024)(self._nearest)
         self._exact: dict[str, list[tuple[str, int, Role, str]]] = {}
         self._any_order: dict[tuple[str, ...], list[str]] = {}
         for name, column in study.columns.items():
@@ -90,7 +93,7 @@ class Vocabulary:
             for name, place, role, spelling in self._exact.get(key, ())
         ]
 
-    def matches(self, heading: str, caption: str | None = None) -> list[Match]:
+    def _matches(self, heading: str, caption: str | None = None) -> list[Match]:
         """The best match for each column that the heading, without its unit, may name."""
         if len(heading) > _MAX_HEADING:
             return []
@@ -106,7 +109,7 @@ class Vocabulary:
             best.setdefault(match.column, match)
         return list(best.values())
 
-    def nearest(self, heading: str) -> str | None:
+    def _nearest(self, heading: str) -> str | None:
         """The column of which the heading looks like a misspelling."""
         key = fold(heading[:_MAX_HEADING])
         alike = [known for known in self._exact if abs(len(known) - len(key)) <= 1 and known[:1] == key[:1]]

@@ -1,6 +1,6 @@
 """A study as a pandera schema: its columns' types and ranges, and its checks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -68,13 +68,9 @@ def failures(
 
 
 def _range_checks(column: Column) -> list[pa.Check]:
-    bounds: list[tuple[Callable[..., pa.Check], float | None]] = [
-        (pa.Check.ge, column.min),
-        (pa.Check.gt, column.above),
-        (pa.Check.le, column.max),
-        (pa.Check.lt, column.below),
-    ]
-    return [check(bound, n_failure_cases=_EXAMPLES) for check, bound in bounds if bound is not None]
+    bounds = {"ge": column.min, "gt": column.above, "le": column.max, "lt": column.below}
+    given = {kind: bound for kind, bound in bounds.items() if bound is not None}
+    return [getattr(pa.Check, kind)(bound, n_failure_cases=_EXAMPLES) for kind, bound in given.items()]
 
 
 def _holds(condition: Node, study: Study, within: tuple[str, ...], data: pa.PolarsData) -> pl.LazyFrame:
