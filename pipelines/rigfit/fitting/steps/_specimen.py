@@ -86,7 +86,9 @@ def _examine(context: Context, strain: Floats, stress: Floats) -> Specimen:
         _prescribe_line(specimen, *limits)
     if specimen.line and specimen.window:
         specimen.strain = x - specimen.line.root
-        if not specimen.rubber:
+        if record.stress_noise / specimen.line.slope > offset:
+            specimen.doubts.append("The stress is read too coarsely to show where the curve yields.")
+        elif not specimen.rubber:
             specimen.yielded = offset_yield(
                 specimen.strain, y, specimen.line.slope, offset, specimen.window.stop - 1, record.stress_noise
             )

@@ -43,10 +43,8 @@ def _power_table(result: Fit, hottest: float) -> Curve:
     terms = {"eta0": np.full(len(above_air), _TABLE_IRRADIANCE), "a1": -above_air, "a2": -(above_air**2)}
     power = np.sum([result[name] * term for name, term in terms.items()], axis=0)
     curve = Curve("power", "temperature_difference", "power", above_air, power)
-    eta0 = result.estimates["eta0"]
-    if result.covariance is not None and eta0.std_error and eta0.ci_high is not None:
-        design = np.column_stack([terms[name] for name in result.covariance_names])
-        errors = np.sqrt(np.maximum(np.sum(design @ result.covariance * design, axis=1), 0))
-        reach = errors * (eta0.ci_high - eta0.value) / eta0.std_error
+    if result.covariance is not None and result.critical:
+        design = np.column_stack([terms.get(name, 0 * above_air) for name in result.covariance_names])
+        reach = result.critical * np.sqrt(np.maximum(np.sum(design @ result.covariance * design, axis=1), 0))
         curve.ci_low, curve.ci_high = power - reach, power + reach
     return curve

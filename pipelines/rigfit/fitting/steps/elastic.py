@@ -76,7 +76,7 @@ def _add_line(result: Fit, specimen: Specimen, line: Line, window: slice) -> Non
 
 def _add_yield(result: Fit, specimen: Specimen) -> None:
     if specimen.yielded is None:
-        if not specimen.rubber:
+        if not (specimen.rubber or specimen.doubts):
             result.notes.append(f"Yield at {100 * specimen.offset:g} % offset was not reached.")
         return
     found = specimen.yielded
@@ -90,7 +90,8 @@ def _add_strength(result: Fit, specimen: Specimen, peak_strain: float) -> None:
     _measured(result, peak_stress=record.stress[record.peak])
     if record.zero_offset:
         _measured(result, zero_offset=record.zero_offset)
-    if not record.strain_lost or record.peak < record.branch[-1]:
+    on_branch = record.peak in record.branch
+    if on_branch or (not record.strain_lost and peak_strain > 0.9 * specimen.strain[-1]):
         _measured(result, peak_strain=peak_strain)
     if not record.strain_lost:
         _measured(result, energy=np.trapezoid(specimen.stress, specimen.strain))

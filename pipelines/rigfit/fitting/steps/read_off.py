@@ -129,6 +129,6 @@ def _add_reading(result: Fit, name: str, reading: _Reading) -> bool:
             gradient.append(np.nan if moved is None else (moved - value) / (step or 1))
         error = float(np.sqrt(np.array(gradient) @ result.covariance @ np.array(gradient)))
         if np.isfinite(error):
-            reach = t_quantile(result.dof) * error
+            reach = (result.critical or t_quantile(result.dof)) * error
             estimate.std_error, estimate.ci_low, estimate.ci_high = error, value - reach, value + reach
     return True

@@ -3,8 +3,10 @@
 import numpy as np
 
 from rigfit.fitting.context import Context, Prepared
+from rigfit.fitting.series import Floats
 from rigfit.fitting.steps._columns import name_of
 from rigfit.fitting.steps._friction_log import log_of
+from rigfit.fitting.traces.noise import block_means
 
 _MOST_ROWS = 20_000
 
@@ -14,22 +16,30 @@ def prepare(context: Context) -> Prepared | None:
     if log is None:
         return None
     opening, steady = log.sliding[: log.steady.rows.start], log.friction[log.sliding[log.steady.rows]]
-    if len(opening) < 3:
-        return None
-    early = log.friction[opening[: max(3, len(opening) // 3)]]
-    if abs(early.mean() - steady.mean()) < max(
-        0.02 * abs(steady.mean()), 4 * steady.std() / len(early) ** 0.5
-    ):
-        return None
     rows = log.sliding[: log.steady.rows.stop]
+    if not _settles(log.friction[opening], steady, log.friction[rows]):
+        return None
     rows = rows[:: -(-len(rows) // _MOST_ROWS)]
     columns, notes = {name_of(context, "friction"): log.friction[rows]}, list(log.notes)
     for role, clock in log.clocks.items():
         values = clock[rows]
         known = values[np.isfinite(values)]
         # A clock that was not zeroed would put the initial friction long before the test.
-        if len(known) and abs(known[0]) > 0.05 * (known[-1] - known[0]):
+        if len(known) > 1 and abs(known[0]) > 2.5 * (known[-1] - known[0]) / len(known):
             notes.append(f"The {name_of(context, role)} is counted from {known[0]:g}, where sliding starts.")
             values = values - known[0]
         columns[name_of(context, role)] = values
     return Prepared(context.series.take(rows).with_columns(**columns), notes=notes)
+
+
+def _settles(opening: Floats, steady: Floats, whole: Floats) -> bool:
+    """Whether the log starts away from its level for more than two rows, and its change slows down."""
+    early = opening[2 : max(5, len(opening) // 3)]
+    if len(early) < 2:
+        return False
+    if abs(early.mean() - steady.mean()) < max(
+        0.02 * abs(steady.mean()), 4 * steady.std() / len(early) ** 0.5
+    ):
+        return False
+    start, middle, end = block_means(whole, 3)
+    return bool(abs(end - middle) < max(0.75 * abs(middle - start), 0.1 * abs(middle - early.mean())))

@@ -78,10 +78,11 @@ def _signs(strain: Floats, stress: Floats) -> tuple[float, float]:
 
 
 def _require_load(stress: Floats, noise: float) -> None:
-    levels = block_means(stress, max(50, min(400, len(stress) // 20))) if len(stress) >= 200 else stress
+    levels = block_means(stress, 200)
     top = int(levels.argmax())
-    rise = levels[top] - min(levels[: top + 1].min(), stress[0])
-    if rise <= 12 * noise:
+    # Over longer spans the noise includes the machine's slow shaking.
+    noise = max(noise, noise_sd(stress[:: max(1, len(stress) // 400)]))
+    if levels[top] - levels[: top + 1].min() <= 12 * noise:
         raise RefusalError(
             "The stress never rises clearly above its noise, as in a run with no specimen. "
             "Check that the file holds the loading, in the order it was logged."
@@ -179,4 +180,8 @@ def _until_idle(strain: Floats, noise: float) -> int:
     top, band = strain.max(), 8 * noise
     stopped = first(strain >= top - band) or 0
     passing = np.count_nonzero(strain[:stopped] >= top - 2 * band)
-    return stopped + 1 if len(strain) - stopped > 4 + 3 * passing else len(strain)
+    if len(strain) - stopped <= 4 + 3 * passing:
+        return len(strain)
+    steps = np.diff(strain[max(stopped - 2, 0) : stopped + 1])
+    leapt = len(steps) == 2 and steps[1] > 10 * abs(steps[0]) + band
+    return stopped if leapt else stopped + 1

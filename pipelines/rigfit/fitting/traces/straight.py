@@ -9,12 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigfit.fitting.series import Floats, Indices, Mask
+from rigfit.fitting.series import Floats, Indices
 from rigfit.fitting.traces.lines import Line, fit_line
-from rigfit.fitting.traces.noise import first
+from rigfit.fitting.traces.noise import first, quantile
 
 FEWEST_ROWS = 3
 _EDGES = 40
+_MANY_ROWS = 40
+_RESOLUTION = 2.0**-12
+"""The standard's resolution. Counting it as noise makes the longer of two nearly perfect windows win."""
 _FOAM_PLATEAU = 0.2
 """Strain between two rises beyond which the first is the elastic one, and the second densification."""
 
@@ -84,50 +87,60 @@ def _settled_knee(strain: Floats, stress: Floats, highest: Floats, base: float, 
     return Knee(row, rise, line.slope, line.x_mean) if line.slope > 0 else None
 
 
+@dataclass(frozen=True, slots=True)
+class _Windows:
+    """The line through each candidate window, with stress and strain scaled so that the rise is 1."""
+
+    starts: Indices
+    stops: Indices
+    count: Floats
+    span: Floats
+    slope: Floats
+    variance: Floats
+    """Of a reading about the line."""
+    sxx: Floats
+
+
 @np.errstate(all="ignore")
 def straightest(strain: Floats, stress: Floats, knee: Knee) -> slice | None:
     """The rows of the straight part, which ends at the knee or before it."""
-    x, y = strain[: knee.row + 1], stress[: knee.row + 1]
-    edges = _edges(y, knee)
-    lows, highs = np.triu_indices(len(edges), 1)
-    starts, stops = edges[lows], edges[highs]
-    dx, dy = (x - knee.middle) * knee.slope / knee.rise, (y - y[-1]) / knee.rise + 0.5
-    count, sx, sy, sxx, sxy, syy = (
-        totals[highs] - totals[lows]
-        for totals in (_running(v, edges) for v in (np.ones(len(x)), dx, dy, dx * dx, dx * dy, dy * dy))
-    )
-    sxx, sxy, syy = sxx - sx * sx / count, sxy - sx * sy / count, syy - sy * sy / count
-    slope = sxy / sxx
-    # The floor makes the longest of several perfect windows win.
-    unexplained = np.maximum(syy - slope * sxy, 1e-10 * count)
-    error = np.sqrt(unexplained / np.maximum(count - 2, 1) / sxx)
-    span = np.sqrt(12 * syy / count)
-    fewest = np.clip((edges[-1] - edges[1 if len(edges) > 2 else 0]) // 2, FEWEST_ROWS, 10)
-    allowed: Mask = (count >= fewest) & (span >= 0.2) & (slope > 0) & (sxx > 0)
-    if not allowed.any():
+    windows = _windows(strain[: knee.row + 1], stress[: knee.row + 1], knee)
+    count, span, slope, variance = windows.count, windows.span, windows.slope, windows.variance
+    if not len(count):
         return None
-    assured = np.where(allowed, slope - 3 * error, -np.inf)
-    steep = allowed & (slope >= 0.8 * assured[span >= min(0.3, span[allowed].max())].max())
-    best = int(np.where(steep, unexplained / syy, np.inf).argmin())
+    assured = slope - 3 * np.sqrt(variance / windows.sxx)
+    steep = slope >= 0.6 * assured[span >= min(0.3, span.max())].max()
+    # A short window may be smooth by luck, most of all where rounding repeats in a pattern.
+    if count.max() >= _MANY_ROWS:
+        variance = np.maximum(variance, quantile(variance[steep & (span <= 1.5 * span[steep].min())]) / 2)
+    best = int(np.where(steep, (variance + _RESOLUTION**2) / span**2, np.inf).argmin())
     # Toe and yield both flatten the line, and under noise the standard's choice takes in some of each.
-    inside = allowed & (starts >= starts[best]) & (stops <= stops[best]) & (span >= TRIM * span[best])
-    gain = (
-        slope
-        - slope[best]
-        - SIGMAS
-        * np.sqrt(
-            np.maximum(
-                error**2 - error[best] ** 2 * unexplained / count / (unexplained[best] / count[best]), 0
-            )
-        )
+    inside = (windows.starts >= windows.starts[best]) & (windows.stops <= windows.stops[best])
+    chance = np.sqrt(variance[best] * np.maximum(1 / windows.sxx - 1 / windows.sxx[best], 0))
+    margin = chance * (2 if count[best] >= _MANY_ROWS else 3)
+    gain = np.where(inside & (span >= 0.6 * span[best]), slope - slope[best] - margin, -np.inf)
+    if gain.max() > 0.003 * slope[best]:
+        best = int(gain.argmax())
+    return slice(int(windows.starts[best]), int(windows.stops[best]))
+
+
+def _windows(strain: Floats, stress: Floats, knee: Knee) -> _Windows:
+    """Every rising window over a fifth of the rise or more, from running sums."""
+    edges = _edges(stress, knee)
+    x, y = (strain - knee.middle) * (knee.slope / knee.rise), (stress - stress[-1]) / knee.rise + 0.5
+    totals = np.zeros((5, len(edges)))
+    totals[:, 1:] = np.cumsum([np.add.reduceat(v, edges[:-1]) for v in (x, y, x * x, x * y, y * y)], axis=1)
+    fewest = min(max((edges[-1] - edges[min(1, len(edges) - 2)]) // 2, FEWEST_ROWS), 10)
+    lows, highs = np.nonzero(edges - edges[:, None] >= fewest)
+    count = (edges[highs] - edges[lows]).astype(float)
+    sx, sy, sxx, sxy, syy = totals[:, highs] - totals[:, lows]
+    sxx, sxy, syy = sxx - sx * sx / count, sxy - sx * sy / count, syy - sy * sy / count
+    slope, span = sxy / sxx, np.sqrt(12 * syy / count)
+    variance = np.maximum(syy - slope * sxy, 0) / (count - 2)
+    kept = (span >= 0.2) & (slope > 0) & (sxx > 1e-12)
+    return _Windows(
+        edges[lows[kept]], edges[highs[kept]], count[kept], span[kept], slope[kept], variance[kept], sxx[kept]
     )
-    trimmed = int(np.where(inside, gain, -np.inf).argmax())
-    best = trimmed if gain[trimmed] > 0.002 * slope[best] else best
-    return slice(int(starts[best]), int(stops[best]))
-
-
-TRIM = 0.5
-SIGMAS = 2.5
 
 
 def _edges(stress: Floats, knee: Knee) -> Indices:
@@ -136,10 +149,6 @@ def _edges(stress: Floats, knee: Knee) -> Indices:
     levels[0] += knee.rise / (4 * _EDGES)
     rows = np.maximum.accumulate(stress).searchsorted(levels)
     return np.unique(np.concatenate([[max(rows[0] - 1, 0)], rows, [len(stress)]]))
-
-
-def _running(values: Floats, edges: Indices) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(np.add.reduceat(values, edges[:-1]))])
 
 
 def bend(strain: Floats, stress: Floats, line: Line) -> float:
