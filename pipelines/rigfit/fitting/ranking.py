@@ -20,7 +20,7 @@ _UNSUPPORTED = {
 
 
 def rank(fits: list[Fit], models: Mapping[str, Model]) -> list[Fit]:
-    """Marks the best fits. Returns all but the optional ones that are both unsupported and beaten."""
+    """Marks the best fits. Returns all but the optional ones that are beaten and less well supported."""
     classes: list[list[Fit]] = []
     for fit in fits:
         fit.is_best = False
@@ -32,13 +32,14 @@ def rank(fits: list[Fit], models: Mapping[str, Model]) -> list[Fit]:
                 break
         else:
             classes.append([fit])
+    dropped = set()
     for rivals in classes:
-        (_best(rivals) if len(rivals) > 1 else rivals[0]).is_best = True
-    return [
-        fit
-        for fit in fits
-        if fit.is_best or not (models[fit.model].optional and _UNSUPPORTED & fit.flags.keys())
-    ]
+        best = _best(rivals) if len(rivals) > 1 else rivals[0]
+        best.is_best = True
+        for fit in rivals:
+            if models[fit.model].optional and _UNSUPPORTED & (fit.flags.keys() - best.flags.keys()):
+                dropped.add(fit.model)
+    return [fit for fit in fits if fit.model not in dropped]
 
 
 def _compete(one: Fit, other: Fit, models: Mapping[str, Model]) -> bool:

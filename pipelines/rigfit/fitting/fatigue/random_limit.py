@@ -106,6 +106,7 @@ class Observed:
             self._last[key] = self._evaluate(values)
         return self._last[key]
 
+    @np.errstate(divide="ignore")
     def _evaluate(self, values: Floats) -> _Integrand:
         low, high = self._window(values)
         half = ((high - low) / 2)[:, None]
