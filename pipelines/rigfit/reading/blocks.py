@@ -1,5 +1,6 @@
 """One header and the rows under it: what belongs to it, and what is wrong with a row."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 
@@ -9,13 +10,16 @@ from rigfit.reading.cells import BLANK, MISSING, NUMBER, TEXT, VALUES
 from rigfit.reading.entries import looks_like_entry
 from rigfit.reading.headers import Header
 from rigfit.reading.headings import is_written_unit, split_heading
+from rigfit.reading.limits import Unreadable
 from rigfit.reading.rows import Cursor, Row, split, split_at_spaces
 from rigfit.reading.totals import LIKELY_LABEL, STATISTIC, SURE_LABEL, sums_up
 
 _MAX_ALIKE_PROBLEMS = 10
+_MAX_FAULTY_ROWS = 300
 _MAX_LABELS_WATCHED = 12
 _MAX_ROWS_SUMMED = 300
 _LONGEST_PREAMBLE = 300
+_GARBLED_NUMBERS = re.compile(r"[-+]?\d[-+\d.,;eE\s\ufffd]*")
 
 
 @dataclass(slots=True)
@@ -38,6 +42,7 @@ class Block:
     footer: list[Row] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    faulty_rows: int = 0
     blank_gaps: int = 0
     last_total: int = 0
     kept_labels: set[str] = field(default_factory=set)
@@ -71,13 +76,13 @@ class Block:
             return False
         if ": " in label and ":" not in self.first.cell(self.lead) and row.filled < 3:
             return False
-        if row.kinds.lstrip() == TEXT + NUMBER + TEXT and len(row.cells) - 1 in self.values:
+        if row.kinds.lstrip() == TEXT + NUMBER + TEXT and len(row.cells) - 1 in (*self.values, self.width):
             return not is_written_unit(row.cells[-1])
         return self.led_by_labels or (len(kinds) - kinds.count(BLANK)) * 2 > len(kinds)
 
     def is_bad_row(self, row: Row) -> bool:
         """Whether a row without values is one of this block's all the same, like `B, broken`."""
-        if TEXT not in row.kinds or row.lead > self.lead:
+        if TEXT not in row.kinds or row.lead > self.lead or _GARBLED_NUMBERS.fullmatch(row.cells[row.lead]):
             return row.lead < self.width
         if looks_like_entry(row):
             return False
@@ -160,6 +165,10 @@ class Block:
             self._leave_out_total(self.body.drop_last(), "Its numbers are the sums of the rows above")
 
     def report(self, code: str, message: str, line: int, severity: Severity = "warning") -> None:
+        self.faulty_rows += severity == "error"
+        if self.faulty_rows > _MAX_FAULTY_ROWS:
+            first = next(problem for problem in self.problems if problem.severity == "error")
+            raise Unreadable(first.code, f"{first.message} Many more rows are faulty.", first.line)
         alike = sum(problem.code == code and problem.severity == severity for problem in self.problems)
         if alike == _MAX_ALIKE_PROBLEMS - 1:
             message += " Further lines like it are not listed."
@@ -244,6 +253,11 @@ def _may_be_preamble(header: Header, sample: list[Row], values: list[int], lead:
     if any(split_heading(heading.header)[1] for heading in headings):
         return False
     names = {heading.header for heading in headings}
-    if len(values) == 1 or len(names) == 1 or "" in names:
+    if len(values) == 1 or len(names) == 1 or "" in names or header.names.cell(lead).endswith(":"):
         return True
-    return not any(heading.unit for heading in headings) and all((at - lead) % 2 for at in values)
+    is_uneven = any(
+        len(row.cells) > len(header.headings) or any(row.kind(at) == TEXT for at in values) for row in sample
+    )
+    return not any(heading.unit for heading in headings) and (
+        is_uneven or all((at - lead) % 2 for at in values)
+    )

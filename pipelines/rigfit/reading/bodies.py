@@ -61,7 +61,12 @@ class Body:
                 filled = [bool(line.strip(blank)) for line in found[0].split(b"\n")]
                 chunk = b"".join(compress(found[0].splitlines(keepends=True), filled))
                 lines = np.flatnonzero(filled) + cursor.line
-            self._add(_spaces_to_tabs(bytes(chunk)) if shape.separator == " " else chunk, lines)
+            if shape.separator == " ":
+                chunk = _spaces_to_tabs(bytes(chunk))
+            elif shape.quoted and b' "' in found[0]:
+                # polars takes a quote after a space for an ordinary character.
+                chunk = bytes(chunk).replace(b' "', b'"')
+            self._add(chunk, lines)
             cursor.skip(found.end(), count)
 
     def _add_lookalikes(self, cursor: Cursor, last: Row, limit: int) -> None:
@@ -118,8 +123,8 @@ def _pattern(shape: Shape) -> re.Pattern[bytes]:
     value = f"[{_without(before, marks)}]*+[0-9]"
     value += f"[{_without(after, marks)}]*+" if shape.plain else rf'[^{marks}\n"]*+'
     if shape.quoted and shape.separator != " ":
-        anything = rf'(?:"[^"\n]*+"|{anything})'
-        value = rf'(?:{value}|"[{before}]*+[0-9]' + (f'[{after}]*+")' if shape.plain else r'[^"\n]*+")')
+        anything = rf'(?: ?"[^"\n]*+"|{anything})'
+        value = rf'(?:{value}| ?"[{before}]*+[0-9]' + (f'[{after}]*+")' if shape.plain else r'[^"\n]*+")')
     cells = []
     for position in range(max((shape.anchor, *shape.labels)) + 1):
         if position in shape.labels:
@@ -135,7 +140,7 @@ def _pattern(shape: Shape) -> re.Pattern[bytes]:
         (between + anything) * least if least < 12 else f"(?:{between}{anything}){{{least}}}"
     )
     row += f"(?:{between}{anything}){{0,{most - least}}}" if most > least else ""
-    row = ("[ \t]*+" if shape.separator == " " else "") + row + rf"[{marks} ]*+\n"
+    row = ("[ \t]*+" if shape.separator == " " else "") + row + rf"(?:{between}[{marks} ]*+)?\n"
     gaps = rf"(?:[{marks} ]*+\n){{0,3}}" if shape.spaced else ""
     return re.compile(f"(?:{gaps}{row}){{1,{_ROWS_AT_ONCE}}}".encode("latin-1"))
 

@@ -25,7 +25,7 @@ _FIX = 'in rigfit.toml, under [reading], write for example encoding = "cp1251"'
 
 def decode(data: bytes, stated: str | None, report: FileReading) -> bytes:
     """The file's text. Its encoding goes into the report."""
-    encoding = _wide_encoding(data) or stated
+    encoding = _wide_encoding(data) or (None if data.startswith(codecs.BOM_UTF8) else stated)
     if encoding is None or not encoding.lower().startswith(("utf-16", "utf-32", "utf_16", "utf_32")):
         _refuse_other_formats(data[:4096])
     if encoding is None and data.isascii():

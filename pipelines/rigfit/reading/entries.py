@@ -12,7 +12,9 @@ from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Entry
 
 _COMMENT = re.compile(r"^(?:#+|//|%|!|;)\s*")
-_NAME_AND_VALUE = re.compile(r"([^=]{1,100}?)\s*(?:=|:(?![\\/])(?:(?<!\d:)|(?!\d)))\s*(.*)")
+_NAME_AND_VALUE = re.compile(
+    r"((?:[^=\[]|\[[^\]]{0,30}\]){1,100}?)\s*(?:=|:(?![\\/])(?:(?<!\d:)|(?!\d)))\s*(.*)"
+)
 _NEXT_PAIR = re.compile(r"[;,]\s+(?=[^\W\d][^:=,;]{0,40}[:=])")
 _SENTENCE = re.compile(r"([^\W\d].{0,60}?) +([-+]?\d[\d.,]* ?[^\s\d]\S*)")
 _MAX_CELLS = 40

@@ -10,7 +10,15 @@ from rigfit.problems import Problem
 from rigfit.reading.assembling import Layout, Piece, assemble
 from rigfit.reading.decoding import decode
 from rigfit.reading.layout import find_blocks
-from rigfit.reading.limits import MAX_FILE_BYTES, TEXT_EXTENSIONS, WORKBOOK_EXTENSIONS, Unreadable, too_large
+from rigfit.reading.limits import (
+    MAX_COLUMNS,
+    MAX_FILE_BYTES,
+    MAX_TABLES,
+    TEXT_EXTENSIONS,
+    WORKBOOK_EXTENSIONS,
+    Unreadable,
+    too_large,
+)
 from rigfit.reading.pieces import make_pieces
 from rigfit.reading.separators import find_marks, find_separator
 from rigfit.reading.tables import FileReading, RawFile, Reading, Segment, Table
@@ -61,6 +69,10 @@ def _pieces(file: RawFile, index: int, report: FileReading, templates: Templates
         pieces = _workbook_pieces(file, index, report)
     else:
         pieces = _text_pieces(file, index, report, templates)
+    layouts = {piece.layout for piece in pieces} if len(pieces) > 1 else set()
+    if len(layouts) > MAX_TABLES or sum(len(layout.headings) for layout in layouts) > MAX_COLUMNS:
+        message = f"The file has over {MAX_TABLES} different tables or {MAX_COLUMNS:,} columns. Split it."
+        raise Unreadable("too_many_columns", message)
     if pieces:
         return pieces
     message = "No table was found: a line of names, such as time [s], force [N], with rows below it."

@@ -23,6 +23,8 @@ class Header:
     """Index of its first row among the rows above the data."""
     bottom: int
     """Index after its last row."""
+    remarks: tuple[Row, ...] = ()
+    """Rows of words between the units and the data."""
 
 
 def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
@@ -41,6 +43,7 @@ def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
             return None
     if units is not None and (abs(units - names) > 2 or rows[units].line < rows[names].line - 2):
         units = None
+    remarks: list[Row] = []
     first, last = names, max(names, units or 0)
     headings = [heading_of(cell) for cell in _padded(rows[names])]
     if names + 1 < len(rows) and names + 1 != units and is_subheading(rows[names], rows[names + 1], values):
@@ -52,12 +55,13 @@ def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
             last + 1 < len(rows) and data.kinds[data.lead] in VALUES and MISSING not in rows[last + 1].kinds
         ):
             last += 1
+            remarks.append(rows[last])
     top = stack[first][0]
     if top and is_caption_row(above[top - 1], headings):
         headings = with_groups(headings, above[top - 1])
         # Above names that differ it may just as well be an entry, so it counts as both.
         top -= names_repeat(headings) and not above[top - 1].has_values
-    return Header(_trimmed(headings, data), rows[names], top, stack[last][0] + 1)
+    return Header(_trimmed(headings, data), rows[names], top, stack[last][0] + 1, tuple(remarks))
 
 
 def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
@@ -105,6 +109,9 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
             and sum(kind in VALUES for kind in over_values) * 2 < len(over_values)
         ):
             stack.append((index, row))
+        elif len(stack) == 1 and _has_numbered_names(row, stack[0][1], data, values):
+            stack.append((index, row))
+            break
         elif row.has_values or (
             stack and _names(stack[-1][1], values) and not is_unit_row(stack[-1][1], values)
         ):
@@ -112,6 +119,11 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
         if len(stack) == _MAX_STACK:
             break
     return stack[::-1]
+
+
+def _has_numbered_names(row: Row, below: Row, data: Row, values: list[int]) -> bool:
+    is_full = row.has_values and row.filled >= len(data.cells) and row.kind(data.lead) == TEXT
+    return is_full and is_unit_row(below, values)
 
 
 def _as_header_row(row: Row, data: Row, separator: str) -> Row:
@@ -133,7 +145,7 @@ def _as_header_row(row: Row, data: Row, separator: str) -> Row:
 
 def _names(row: Row, values: list[int]) -> int:
     """How many different names the row gives the values; 0 if it leaves most of them without."""
-    names = [row.cells[position] for position in values if row.kind(position) == TEXT]
+    names = [row.cells[position] for position in values if row.kind(position) in TEXT + VALUES]
     return len(set(names)) if len(names) * 2 >= len(values) or len(names) > 2 else 0
 
 
@@ -179,6 +191,8 @@ def _padded(row: Row) -> list[str]:
 def _trimmed(headings: list[Heading], data: Row) -> tuple[Heading, ...]:
     """Without the unnamed columns that trailing separators leave."""
     width = len(headings)
-    while width > len(data.cells) and not headings[width - 1].header:
+    # Between commas, a row longer than its header may hold decimal commas; no spare column must hide that.
+    is_overlong = data.fields > width and data.text.count(",") == data.fields - 1
+    while width > (0 if is_overlong else len(data.cells)) and not headings[width - 1].header:
         width -= 1
     return tuple(headings[:width])

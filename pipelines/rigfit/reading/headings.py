@@ -67,7 +67,7 @@ def split_heading(text: str) -> tuple[str, str | None]:
 
 
 def is_written_unit(text: str) -> bool:
-    return bool(text.strip()) and (is_unit(text) or bool(_CLOCK_FORMAT.fullmatch(text)))
+    return text.strip().lower() not in ("", "n/a") and (is_unit(text) or bool(_CLOCK_FORMAT.fullmatch(text)))
 
 
 def bare_unit(cell: str) -> str | None:

@@ -9,13 +9,14 @@ from dataclasses import replace
 
 from rigfit.reading.blocks import Block, open_block
 from rigfit.reading.bodies import Body
-from rigfit.reading.cells import TEXT, VALUES
+from rigfit.reading.cells import TEXT
 from rigfit.reading.entries import is_comment, looks_like_entry
 from rigfit.reading.headers import Header, find_header, numbered_header, plain_header, with_labelled_units
 from rigfit.reading.limits import MAX_BLOCKS, MAX_CELLS, MAX_IRREGULAR_CELLS, MAX_TEXT_LINES, Unreadable
 from rigfit.reading.rows import Cursor, Row
 
 _MAX_ROWS_WITHOUT_HEADER = 1000
+_LONGEST_JUMBLE = 30
 _ADD_A_HEADER = "Add a line above the numbers that names each column, such as: time [s], force [N]."
 
 
@@ -48,6 +49,8 @@ class _Scanner:
             row = self.blocks[-1].resplit(row) if self.blocks else row
             if not row.has_values or not (self._opens(row) or self._continues(row)):
                 self.gap.append(row)
+                if len(self.gap) > 3 and not any(other.kinds for other in self.gap[-4:]):
+                    self.cursor.skip_blank_lines()
                 if not self.blocks and len(self.gap) % _MAX_ROWS_WITHOUT_HEADER == 0:
                     _refuse_bare_numbers(self.gap[-_MAX_ROWS_WITHOUT_HEADER:], _MAX_ROWS_WITHOUT_HEADER // 2)
         if not self.blocks:
@@ -84,9 +87,10 @@ class _Scanner:
         if header and all(header.names.cell(position) for position in row.values):
             return None
         if self.blocks:
-            known = self.blocks[-1].header.names
-            is_apart = bool(self.gap) or (self.blocks[-1].tentative and len(row.cells) > len(known.cells))
-            if row.cells != known.cells and not (is_apart and self.blocks[-1].tentative):
+            current = self.blocks[-1]
+            is_wider = len(row.cells) > current.width
+            is_new = (is_wider or self.gap) if current.tentative else (is_wider and row.kinds.count(TEXT) > 1)
+            if not is_new and row.cells != current.header.names.cells:
                 return None
         return numbered_header(self.gap, row, following)
 
@@ -107,6 +111,7 @@ class _Scanner:
         )
         if current.tentative:
             return is_apart or differs or block.values != current.values
+        differs = differs or sum(current.first.kind(at) == TEXT for at in block.values) > 1
         return is_named and (differs or (is_apart and not block.led_by_labels and len(block.values) > 2))
 
     def _open(self, block: Block, above: list[Row]) -> None:
@@ -125,6 +130,8 @@ class _Scanner:
         ]
         if bare and len(bare[0].cells) == len(block.first.cells):
             block.report("row_left_out", "Numbers above the header were not read as rows.", bare[0].line)
+        for row in header.remarks:
+            _leave_out(block, row, harmless=row.lead > block.lead)
         for row in above[header.bottom :]:
             if row.kinds and block.is_bad_row(row):
                 block.add(row)
@@ -145,7 +152,11 @@ class _Scanner:
         self.gap = []
 
     def _is_preamble(self, earlier: Block, block: Block) -> bool:
-        return earlier.tentative and _shared_names(earlier, block) < 2
+        is_jumble = earlier.body.rows < _LONGEST_JUMBLE and any(
+            problem.severity == "error" for problem in earlier.problems
+        )
+        has_units = any(heading.unit for heading in earlier.header.headings)
+        return (earlier.tentative or (is_jumble and not has_units)) and _shared_names(earlier, block) < 2
 
     def _continues(self, row: Row) -> bool:
         """Adds the row to the current block if it belongs there."""
@@ -162,12 +173,22 @@ class _Scanner:
             belongs = not is_comment(row) or block.could_hold(row)
         else:
             is_entry = row.cells[row.lead] in self.entry_names and (bool(self.gap) or not block.led_by_labels)
-            is_apart = bool(self.gap) and not block.led_by_labels and (has_text or len(block.values) < 3)
-            belongs = block.could_hold(row) and not is_entry and not is_apart
+            belongs = block.could_hold(row) and not is_entry and not self._stands_apart(block, row, has_text)
         if belongs:
             after_gap = bool(self.gap)
             self._take(self._bridge(block, row), row, after_gap=after_gap)
         return belongs
+
+    def _stands_apart(self, block: Block, row: Row, has_text: bool) -> bool:
+        """Whether a row led by a word may as well be a footer, or the preamble of the next block."""
+        if not block.led_by_labels:
+            return row.line == block.last_total + 1 or (
+                bool(self.gap) and (has_text or len(block.values) < 3)
+            )
+        following = self.cursor.after(row, 2) if self.gap and len(block.values) == 1 else []
+        return any(
+            other.cells == block.header.names.cells and other.line <= row.line + 2 for other in following
+        )
 
     def _take(self, block: Block, row: Row, *, after_gap: bool) -> None:
         if TEXT in row.kinds and block.is_total(row, self.cursor.after(row, 1), after_gap=after_gap):
@@ -184,6 +205,9 @@ class _Scanner:
         loose = []
         for row in gap:
             is_row = row.kinds and (block.could_hold(row) if row.has_values else block.is_bad_row(row))
+            is_row = is_row or (
+                row.has_values and row.fields >= block.width and not looks_like_entry(row) and row.filled > 1
+            )
             if is_row and not (
                 row.cells[row.lead] in self.entry_names and row.has_values and block.width < 4
             ):
@@ -207,7 +231,7 @@ class _Scanner:
 
     def _close(self, block: Block, gap: list[Row], *, at_end: bool) -> None:
         """Takes from the gap the faulty rows that end a block, and points out rows that look like data."""
-        adjoining = True
+        adjoining = not gap or gap[0].line != block.last_total + 1
         rows = list(gap) if not block.tentative or at_end else []
         for index, row in enumerate(rows):
             if not row.kinds:
@@ -221,10 +245,12 @@ class _Scanner:
                     block.add(row)
                 gap.remove(row)
             elif at_end and not (row.has_values and block.is_total(row, [], after_gap=True)):
-                doubtful = row.has_values and (is_row or adjoining or len(row.cells) == block.width)
+                doubtful = row.has_values and (
+                    is_row or len(row.cells) == block.width or (adjoining and not index)
+                )
                 doubtful = doubtful or (is_row and block.led_by_labels and row.filled > 1)
                 _leave_out(block, row, harmless=is_comment(row) or not doubtful)
-            elif not at_end and is_row and row.kinds[row.lead] in VALUES:
+            elif is_row and not at_end and not is_entry and len(row.cells) == block.width and row.has_values:
                 _leave_out(block, row, harmless=False)
         block.drop_unlabelled_total()
 

@@ -40,8 +40,8 @@ def parse_written(text: str) -> Written | None:
     """A number with an optional unit; None for anything else, such as `45 steel` or `<5`."""
     if len(text) > _MAX_LENGTH or not (found := _QUANTITY.fullmatch(_plain_characters(text))):
         return None
-    unit = found["rest"] or None
-    if unit and (unit[0] in "-–—.,*" or (unit[0].isdigit() and unit[:2] != "1/") or not is_unit(unit)):
+    unit = found["rest"].removeprefix("[").removesuffix("]") or None
+    if unit and (unit[0] in "-–—.,*(" or (unit[0].isdigit() and unit[:2] != "1/") or not is_unit(unit)):
         return None
     by, exponent = found["by"] or " ", found["exponent"] or found["decades"]
     lone_mark = by in ".," and not found["tail"] and found["grouped"].count(by) == 1

@@ -9,7 +9,8 @@ from rigfit.reading.limits import MAX_COLUMNS, Unreadable
 
 _MAX_LINES_IN_CELL = 20
 _MAX_QUOTED_BYTES = 8192
-_RULE = re.compile(r"[-=_*~+|:`\s,;]*(?:---|===|___|\*\*\*|~~~)[-=_*~+|:`\s,;]*|```\w*")
+_RULE = re.compile(r"(?=.{0,9}(?:---|===|___|\*\*\*|~~~))[-=_*~+|:`\s,;]*+|```\w*")
+_BLANK_LINES = re.compile(rb'[ \t,;|"\n]*\n')
 _WORD = r'"[^"]*"|\[[^\]]{0,60}\](?!\S)|\([^)]{0,60}\)(?!\S)|\S+'
 _WORDS = re.compile(_WORD)
 _PHRASES = re.compile(
@@ -131,6 +132,11 @@ class Cursor:
         self.offset, self.line = end, self.line + lines
         self._ahead.clear()
 
+    def skip_blank_lines(self) -> None:
+        """A spreadsheet may pad a table with a million of them."""
+        if found := _BLANK_LINES.match(self.data, self.offset):
+            self.skip(found.end(), self.data.count(b"\n", *found.span()))
+
     def after(self, row: Row, count: int) -> list[Row]:
         """The next rows that are not blank, within a few lines."""
         rows: list[Row] = []
@@ -161,7 +167,7 @@ class Cursor:
             if whole and is_whole and whole[0].count(b"\n") <= _MAX_LINES_IN_CELL:
                 end = whole.end()
         text = self.data[start:end].decode().removesuffix("\n")
-        is_rule = text[:1] in "-=_*~+|` " and len(text) < 2000 and _RULE.fullmatch(text)
+        is_rule = text[:1] in "-=_*~+|` " and _RULE.fullmatch(text)
         return make_row(
             line, start, end, text, [] if is_rule else split(text.replace("\n", " "), self.separator)
         )

@@ -112,7 +112,8 @@ def _has_header(data: bytes, separator: str, width: int) -> bool:
         if separator in text and not text[0].isdigit():
             for cells in split_at_spaces(text.lstrip("# ")) if separator == " " else [split(text, separator)]:
                 names = sum(cell != "" and kind_of(cell) not in VALUES for cell in cells)
-                if names > 1 and (len(cells) == width or (separator in "\t;" and len(cells) >= width - 1)):
+                is_wordy = names > 2 or names == len(cells) - cells.count("") == 2
+                if is_wordy and (len(cells) == width or (separator in "\t;" and len(cells) >= width - 1)):
                     return True
     return False
 

@@ -8,6 +8,7 @@ from rigfit.reading.rows import Row
 from rigfit.studies.unit_spelling import same_unit
 
 UNIT_LABEL = re.compile(r"(?:^|[^a-z])(?:units?|einheit|unité|jednostk)|^ед(?:\.|иниц)", re.IGNORECASE)
+_CAPITALISED = re.compile(r"[A-ZА-Я][a-zа-я]{2}")
 _SYMBOLS_OF_QUANTITIES = frozenset("tTSHGMLkdnfav")
 _NAMES_AS_WELL = frozenset(
     {"cycle", "cycles", "count", "strain", "ratio", "fraction", "day", "year", "циклы"}
@@ -20,7 +21,9 @@ def is_unit_row(row: Row, values: list[int]) -> bool:
         return False
     cells = [cell for position in values if (cell := row.cell(position))]
     units = [cell for cell in cells if (cell[0] in "[(" and cell[-1] in "])") or is_written_unit(cell)]
-    if not units:
+    # A lone word such as `Second` or `Bar A` is a caption.
+    is_caption = len(row.cells) == 1 < len(values) and (row.fields == 1 or _CAPITALISED.match(row.cells[0]))
+    if not units or is_caption:
         return False
     if row.lead < values[0] and row.kinds[row.lead] == TEXT and not UNIT_LABEL.search(row.cells[row.lead]):
         return all(cell[0] in "[(" for cell in [row.cells[row.lead], *units])
