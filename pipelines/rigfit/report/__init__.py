@@ -1,0 +1,1 @@
+"""Warehouse to pages and plots."""
