@@ -31,6 +31,7 @@ RUNOUT_WORDS = {
     "runout": ("", "yes"),
     "run-out": ("fracture", "Run-out"),
     "failed": ("yes", "no"),
+    "status": ("F", "R"),
     "comment": ("", "no failure"),
     "Ergebnis": ("Bruch", "Durchläufer"),
     "результат": ("разрушился", "не разрушился"),
@@ -57,6 +58,7 @@ def own_files():
         "wear/rate/own.csv": table(
             **{"material": "own", "pressure [kgf/cm^2]": X / (KGF / 100), "wear_rate [g/m]": 3e-6 * X**1.2}
         ),
+        "wear/rate/hardness.csv": "material,Hardness [HRC],wear rate [mg/km]\nhard,35,3\nhard,45,1\n",
         "compression/confined/solid.csv": "material,diameter [cm],strain,load [kgf]\nown steel,2,0.2,20000\n",
         "compression/confined/pressed.csv": (
             "material,holder,diameter [mm],initial_height [cm],height [cm],load [kgf]\n"
@@ -212,6 +214,7 @@ def test_fits_of_the_printed_tables(lab, study, series, model, expected):
         ("mass_loss", "own%", "running_in", {"initial_loss": 6, "running_in_distance": 2, "rate": 1.5}),
         ("mass_loss", "own%", "running_in", {"specific_wear_rate": 1e-4 / KGF, "archard_coefficient": 4e-5}),
         ("rate", "own", "by_pressure", {"coefficient": 3, "exponent": 1.2}),
+        ("rate", "hard", "by_hardness", {"intercept": 10, "slope": -0.2}),
         ("modulus_density", "own", "linear", {"intercept": 450 * KGF, "slope": 1000 * KGF}),
         ("sn_curve", "own", "line", {"intercept": 25, "slope": 8}),
         ("sn_curve", "maximum%", "line", {"intercept": 15, "slope": 4}),
