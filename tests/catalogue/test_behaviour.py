@@ -112,3 +112,10 @@ def test_the_printed_furnace_trials_are_accepted_with_a_warning_on_the_fuel(tmp_
 def test_an_impossible_reading_is_rejected(name, column, value, message):
     with pytest.raises(rigfit.RejectedError, match=message):
         fit(name, pd.read_csv(sample(name)).assign(**{column: value}))
+
+
+def test_a_stirred_vessel_with_the_default_wall_exponent_is_warned_of():
+    runs = pd.read_csv(sample("nusselt_correlation")).query("geometry == 'tube'")
+    assert fit("nusselt_correlation", runs.drop(columns="geometry")).problems.empty
+    warnings = fit("nusselt_correlation", runs.assign(geometry="stirred_vessel")).problems.message
+    assert "give wall_exponent as 0.14" in warnings[0]

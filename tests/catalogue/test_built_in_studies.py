@@ -2,6 +2,8 @@
 
 import csv
 import io
+from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from scripts.study_reference import pages
@@ -10,7 +12,8 @@ from rigfit.intake.batch import take_in
 from rigfit.intake.results import Source
 from rigfit.studies.catalog import CORE_FAMILIES
 from rigfit.studies.formula.tree import names
-from rigfit.studies.template import template_columns, template_text
+from rigfit.studies.spec import below_limit_name
+from rigfit.studies.template import heading, template_columns, template_text
 from support.catalogue import BUILT_IN, CATALOG, ROOT, sample_paths
 
 
@@ -30,9 +33,11 @@ def filled_template(study, sample):
     typed = template_columns(study)
     text = io.StringIO(template_text(study))
     text.seek(0, io.SEEK_END)
-    csv.writer(text, lineterminator="\n").writerows(
-        [None if name in computed else row.get(name) for name in typed] for row in rows.iter_rows(named=True)
-    )
+    for row in rows.iter_rows(named=True):
+        row |= {name: "not detected" for name in typed if row.get(below_limit_name(name))}
+        csv.writer(text, lineterminator="\n").writerow(
+            None if name in computed else row.get(name) for name in typed
+        )
     return text.getvalue().encode(), rows.height
 
 
@@ -50,6 +55,26 @@ def test_samples_are_known_by_their_columns_and_have_no_problems(study_id):
     for sample in sample_paths(CATALOG[study_id]):
         (verdict,) = taken_in(sample.read_bytes()).verdicts
         assert (verdict.study, verdict.problems) == (study_id, []), sample
+
+
+@pytest.mark.parametrize("study_id", [study_id for study_id in BUILT_IN if not CATALOG[study_id].extra])
+def test_extra_studies_never_change_what_a_core_file_is_taken_for(study_id):
+    """Tried on the required columns, on each pair of them, and on the template less any one column."""
+    study = CATALOG[study_id]
+    core = replace(CATALOG, texts={key: CATALOG.texts[key] for key in BUILT_IN if not CATALOG[key].extra})
+    typed = template_columns(study)
+    needed = [name for name in typed if study.columns[name].required or any(name in g for g in study.one_of)]
+    layouts = [needed, *combinations(needed, 2), *combinations(typed, len(typed) - 1)]
+    tables = [
+        ",".join(heading(study, name) for name in layout) + "\n" + ",".join("1" * len(layout))
+        for layout in layouts
+    ]
+    sources = [Source(f"{index}.csv", table.encode()) for index, table in enumerate(tables)]
+    found = [verdict.study for verdict in take_in(sources, CATALOG).verdicts]
+    assert study_id in found
+    lost = [source for source, taken_for in zip(sources, found, strict=True) if taken_for not in core]
+    without_extras = take_in(lost, core).verdicts
+    assert [source.data for source, verdict in zip(lost, without_extras, strict=True) if verdict.study] == []
 
 
 @pytest.mark.parametrize("study_id", BUILT_IN)

@@ -80,6 +80,7 @@ def test_sound_formula_passes(formula):
         ("span ~ k * span * sin(angle)", "a factor of 57.2958"),
         ("span ~ k * span * sin(angle / 2)", "argument of sin"),
         ("span ~ k * span * share", "a factor of 100 "),
+        ("span ~ k * span" + "".join(f" * {n}.37" for n in range(14)), "too many numbers"),
         ("angle ~ arctan(k)", "a factor of 57.2958"),
         ("span ~ span * exp(-k * time)", "argument of exp"),
         ("span ~ span * force**k", "base of a power"),

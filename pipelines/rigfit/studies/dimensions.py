@@ -235,8 +235,10 @@ class _Scope:
         """Within a product a number has readings of its own, in place of taking any unit."""
         if isinstance(node, Call) and node.function in ("*", "/"):
             left, right = map(self._factor, node.args)
-            if left is None or right is None or len(left) * len(right) > _MOST_READINGS:
+            if left is None or right is None:
                 return None
+            if len(left) * len(right) > _MOST_READINGS:
+                raise UnitError("A product holds too many numbers to check. Multiply some of them out.")
             return frozenset(a.times(b, 1 if node.function == "*" else -1) for a in left for b in right)
         return self._number(abs(float(evaluate(node, {})))) if _is_constant(node) else self.read(node)
 
