@@ -1,9 +1,12 @@
 """A workspace for tests that go from a dropped file to a query."""
 
+import os
 import shutil
 import subprocess
 import sys
 from contextlib import closing
+
+import pytest
 
 import rigfit
 from rigfit.pipeline.launch import run_workspace
@@ -13,9 +16,9 @@ from rigfit.workspace import Workspace
 from support.reference import CHECKOUT
 
 
-def rigfit_command(*arguments, **keywords):
+def rigfit_command(*arguments, prefix=(), **keywords):
     """Runs the command line in a process of its own."""
-    command = [sys.executable, "-m", "rigfit", *map(str, arguments)]
+    command = [*prefix, sys.executable, "-m", "rigfit", *map(str, arguments)]
     return subprocess.run(
         command, capture_output=True, encoding="utf-8", timeout=300, check=False, **keywords
     )
@@ -68,3 +71,11 @@ def _save(path, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+def as_plain_user():
+    """What to put before a command so that file permissions bind it, as they do not bind root."""
+    if os.name != "posix" or (os.geteuid() == 0 and not shutil.which("setpriv")):
+        pytest.skip("file permissions cannot be enforced here")
+    dropped = "-dac_override,-dac_read_search"
+    return ["setpriv", "--bounding-set", dropped, "--inh-caps", dropped] if os.geteuid() == 0 else []

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
-import duckdb
 from filelock import FileLock, Timeout
 
 from rigfit.pipeline.fit_stage import fit_family
@@ -23,7 +22,7 @@ from rigfit.warehouse import files, history, measurements, relations, series, st
 from rigfit.warehouse.access import open_published
 from rigfit.warehouse.exports import export_coefficients
 from rigfit.warehouse.series import Cause
-from rigfit.warehouse.staging import Staging
+from rigfit.warehouse.staging import STORAGE_ERRORS, Staging
 from rigfit.warehouse.swap import set_stray_log_aside, swap_in
 from rigfit.workspace import Workspace
 
@@ -78,7 +77,7 @@ def plain_errors(workspace: Workspace) -> Iterator[None]:
         yield
     except Timeout as error:
         raise RigfitError(f"Another run has held {workspace.root} for an hour. Try again later.") from error
-    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+    except (OSError, *STORAGE_ERRORS) as error:
         raise RigfitError(
             f"The run could not write to {workspace.warehouse}: {error}\nWhat was published is whole. Check the"
             " free space and the permissions there, then run again."

@@ -13,6 +13,9 @@ from rigfit.warehouse.migrations import FormatError, initialise, migrate
 from rigfit.warehouse.swap import hand_over
 from rigfit.workspace import Workspace
 
+STORAGE_ERRORS = (duckdb.OperationalError, duckdb.FatalException)
+"""What DuckDB raises when disk or memory give out."""
+
 # The default storage format opens in no DuckDB before 2.0.
 _STORAGE = "STORAGE_VERSION 'v1.4.0'"
 
