@@ -27,7 +27,7 @@ def censored_likelihood(problem: Problem, sides: Sides) -> Likelihood:
     count, measured, toward = len(law.names), int((~limits).sum()), -sides[limits].astype(float)
     weights = np.ones(problem.size) if problem.weights is None else problem.weights
     constant = measured * _LOG_ROOT_TAU - float(np.log(weights[~limits]).sum())
-    lower = np.tril_indices(count)
+    lower = np.tri(count, dtype=bool)
 
     def total(scores: Floats, log_sd: float) -> float:
         known = scores[~limits]

@@ -132,7 +132,9 @@ class _Derivation:
             values: Floats = term.at(dict(zip(term.sources, points.T, strict=True)))
             return values
 
-        region = Region(sources, self._covariance(term.sources), self.critical)
+        region = Region(
+            sources, self._covariance(term.sources), self.critical, Flag.NOT_IDENTIFIABLE in self.fit.flags
+        )
         gradient = region.gradient(function, region.centre)
         variance = float(gradient @ region.covariance @ gradient)
         if not isfinite(variance):
@@ -140,7 +142,12 @@ class _Derivation:
         estimate.std_error = sqrt(max(variance, 0.0))
         self.gradients[estimate.name] = dict(zip(term.sources, gradient.tolist(), strict=True))
         bent = len(sources) > 1 and not region.symmetric and variance > 0
-        if bent and self.refit and set(term.sources) <= set(self.refit.names):
+        if (
+            bent
+            and Flag.NOT_CONVERGED not in self.fit.flags
+            and self.refit
+            and set(term.sources) <= set(self.refit.names)
+        ):
             reach = self.critical * estimate.std_error
             estimate.ci_low, estimate.ci_high = self.refit.interval(term.sources, function, region, reach)
         else:

@@ -169,7 +169,7 @@ def _target(law: Shape, here: Solution, held: Mask | None, penalties: Floats | N
     target = here.values.copy()
     while free.any():
         rest = wanted - matrix @ (target - here.values)
-        step = np.zeros(len(target))
+        step: Floats = np.zeros(len(target))
         step[free] = _least_squares(matrix[:, free] / lengths[free], rest) / lengths[free]
         if not law.bounded:
             return target + step
@@ -185,18 +185,17 @@ def _target(law: Shape, here: Solution, held: Mask | None, penalties: Floats | N
 
 def _unbounded_step(here: Solution, held: Mask | None, penalties: Floats | None) -> Floats:
     """The quick way, for a Jacobian of clearly full rank."""
-    step: Floats
     if held is None and penalties is None:
-        step = lapack.dtrtrs(here.triangle[:-1, :-1], here.triangle[:-1, -1])[0]
-        return step
+        plain: Floats = lapack.dtrtrs(here.triangle[:-1, :-1], here.triangle[:-1, -1])[0]
+        return plain
     count = len(here.values)
     system = np.zeros((2 * count, count + 1))
     system[:count] = here.triangle[:-1]
     if held is not None:
         system[:count, :count] *= ~held
-        penalties = held * 1.0 if penalties is None else penalties + held
+        penalties = np.where(held, 1.0, 0.0 if penalties is None else penalties)
     system[count:].flat[:: count + 2] = penalties
-    step = lapack.dgels(system[:, :-1], system[:, -1])[1][:count]
+    step: Floats = lapack.dgels(system[:, :-1], system[:, -1])[1][:count]
     return step if held is None else step * ~held
 
 

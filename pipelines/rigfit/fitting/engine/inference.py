@@ -16,6 +16,7 @@ from rigfit.fitting.results import Estimate
 from rigfit.fitting.series import Floats, Mask
 
 RESIDUAL_SD = "residual_sd"
+_TINY_SCATTER = 1e-10
 
 
 @dataclass(slots=True)
@@ -79,12 +80,14 @@ def add_profiles(
     inference: Inference, problem: Problem, solution: Solution, factor: float, skipped: Mask | None = None
 ) -> Solution:
     """Replaces the symmetric intervals that would mislead. Returns the lowest point met on the way."""
+    if problem.law.nonlinear and inference.exact and inference.dof <= 0:
+        inference.loose += _idle(problem, solution)
     if inference.root is None or inference.critical is None or not problem.law.nonlinear:
         return solution
     root, sd = inference.root, inference.prediction_sd * sqrt(factor)
     if inference.exact:
         # Rounding is no measure of what exact data determine, so ask what a tiny scatter would allow.
-        sd = 1e-10 * problem.magnitude
+        sd = _TINY_SCATTER * problem.magnitude
         root = precision_of(solution).root * sd
     allowance = (inference.critical * sd) ** 2
     if not allowance > 0:
@@ -99,8 +102,20 @@ def add_profiles(
         doubtful &= ~skipped
     contour = Contour(problem, solution, allowance, inference.at_bound)
     for index in np.flatnonzero(doubtful).tolist():
-        inference.intervals[index] = contour.interval(index, inference.critical * float(errors[index]))
+        # Short of a minimum, or on a ridge lost in rounding, there is no profile to follow.
+        reach = inference.critical * float(errors[index])
+        known = inference.converged and not inference.loose and 0 < reach < inf
+        inference.intervals[index] = contour.interval(index, reach) if known else (None, None)
     return contour.lowest
+
+
+def _idle(problem: Problem, solution: Solution) -> list[int]:
+    """The non-linear parameters that even a tiny scatter would move beyond the reach of linearisation."""
+    sd = _TINY_SCATTER * problem.magnitude
+    root = precision_of(solution).root * sd
+    steps = root @ root.T / np.linalg.norm(root, axis=1, keepdims=True)
+    bent = curved(problem, solution, steps, sd**2)
+    return [index for index in range(problem.law.linear, len(bent)) if bent[index]]
 
 
 def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], dict[Flag, str]]:
@@ -110,12 +125,12 @@ def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], d
     errors = [] if root is None else np.sqrt(np.vecdot(root, root)).tolist()
     for index, (name, value) in enumerate(zip(law.names, inference.values.tolist(), strict=True)):
         estimate = found[name] = Estimate(name, value)
-        if inference.undetermined[index]:
+        if inference.undetermined[index] or (errors and not errors[index] < inf):
             loose.append(name)
         elif errors and critical is not None and not inference.at_bound[index]:
             reach, low, high = critical * errors[index], float(law.low[index]), float(law.high[index])
             symmetric = (max(value - reach, low), min(value + reach, high))
-            estimate.std_error = errors[index] if errors[index] < inf else None
+            estimate.std_error = errors[index]
             estimate.ci_low, estimate.ci_high = ends = inference.intervals.get(index, symmetric)
             if index in inference.loose or _is_loose(ends, value, reach, low, high):
                 loose.append(name)

@@ -88,7 +88,7 @@ _laws: dict[object, Law] = {}
 
 def law_of(model: Model, equation: Equation, given: tuple[str, ...] = ()) -> Law:
     """`given` names parameters whose values the caller supplies."""
-    specs = [(name, p.min, p.max, p.start, p.fixed, p.sign) for name, p in model.parameters.items()]
+    specs = [(name, *vars(spec).values()) for name, spec in model.parameters.items()]
     key = (equation.text, given, *specs)
     law = _laws.get(key)
     if law is None or (law.equation is not equation and law.equation != equation):

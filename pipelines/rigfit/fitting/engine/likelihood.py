@@ -6,6 +6,7 @@ from math import inf, isfinite, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 from rigfit.fitting.engine.profile import Interval, profile_end
 from rigfit.fitting.engine.quantiles import Z95
@@ -131,6 +132,8 @@ class Maximum:
 
         def end(reach: float, limit: float) -> float | None:
             inside = self.values
+            if (quick := self._end_by_newton(index, self.values + trend * reach, critical)) is not None:
+                return quick
 
             def depth(value: float) -> float:
                 nonlocal inside
@@ -141,11 +144,38 @@ class Maximum:
                 inside = found.values if height < 1 else inside
                 return height
 
-            with np.errstate(all="ignore"):
-                return profile_end(depth, centre, reach, limit)
+            return profile_end(depth, centre, reach, limit)
 
         reach = critical * sqrt(covariance[index, index])
-        return end(-reach, float(self.likelihood.low[index])), end(reach, float(self.likelihood.high[index]))
+        with np.errstate(all="ignore"):
+            return end(-reach, float(self.likelihood.low[index])), end(
+                reach, float(self.likelihood.high[index])
+            )
+
+    def _end_by_newton(self, index: int, values: Floats, critical: float) -> float | None:
+        """Moves to the profile and along it in one step, from the symmetric end. None if that goes astray."""
+        likelihood, reach = self.likelihood, values[index] - self.values[index]
+        others = np.flatnonzero(np.arange(len(values)) != index)
+        for _ in range(10 if others.size and not self.at_bound.any() else 0):
+            if not ((values >= likelihood.low) & (values <= likelihood.high)).all():
+                break
+            cost, gradient, hessian = likelihood.expand(values)
+            rows = hessian[others]
+            _, solved, failed = lapack.dposv(rows[:, others], np.array([gradient[others], rows[:, index]]).T)
+            settling, trend = -solved.T
+            gain = -float(gradient[others] @ settling)
+            height = np.sqrt(2 * (cost + self.log_likelihood) - gain)
+            slope = gradient[index] + rows[:, index] @ settling
+            if failed or not (height > 0 and slope * reach > 0):
+                break
+            move = (critical - height) * height / slope
+            values[others] += settling + trend * move
+            values[index] += move
+            if not 0.2 < (values[index] - self.values[index]) / reach < 5:
+                break
+            if abs(height - critical) < 0.01 * critical and gain < 0.01:
+                return float(values[index])
+        return None
 
 
 def maximise(

@@ -16,6 +16,9 @@ from rigfit.studies.spec import Model
 
 Sides = NDArray[np.int8]
 
+_LONG = 100_000
+"""From this many rows, the order within a level cannot matter and is not worth a copy of the log."""
+
 
 @dataclass(slots=True)
 class Observations:
@@ -98,8 +101,10 @@ def _in_order(whole: Problem, used: Mask) -> tuple[Indices | None, Problem]:
     keys = list(problem.columns.values())
     if not keys or (keys[0][1:] > keys[0][:-1]).all():
         return places, problem
-    # In a long log the order within a level cannot matter, and sorting by it is slow.
-    order = np.lexsort([problem.y, *keys[::-1]] if problem.size < 100_000 else keys[::-1])
+    long = problem.size >= _LONG
+    if long and len(keys) == 1 and (keys[0][1:] >= keys[0][:-1]).all():
+        return places, problem
+    order = np.lexsort(keys[::-1] if long else [problem.y, *keys[::-1]])
     return order if places is None else places[order], problem.take(order)
 
 

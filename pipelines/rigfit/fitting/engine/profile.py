@@ -21,43 +21,53 @@ def profile_end(depth: Callable[[float], float], centre: float, reach: float, li
 
     It is `limit` if that comes first, and None if the profile levels off: an open end.
     """
+    if not 0 < abs(reach) < inf:
+        return None
     if abs(reach) > 10 * abs(centre) > 0:
         reach *= 0.5 * abs(centre / reach)
     # A formula is often degenerate on the very bound.
     furthest = (limit - centre) / reach * (1 - 1e-6)
-    inside, distance, rise = (0.0, 0.0), 1.0, inf
+    inside, distance, rise = (centre, 0.0), 1.0, inf
     for _ in range(30):
         distance = min(distance, furthest)
-        height = depth(centre + distance * reach)
+        value = centre + distance * reach
+        height = depth(value)
         if not height < 1:
-            return centre + reach * _crossing(
-                lambda at: depth(centre + at * reach), inside, (distance, height)
-            )
+            return _crossing(depth, centre, inside, (value, height))
         before, rise = rise, height - inside[1]
         far = distance > 10 and distance * abs(reach) > 5 * abs(centre)
         if distance == furthest or (far and rise <= before + 1e-6 and height + 2 * rise < 1):
             break
-        inside, distance = (distance, height), distance * min(max(1.3 / max(height, 0.1) ** 2, 1.6), 4.0)
+        inside, distance = (value, height), distance * min(max(1.3 / max(height, 0.1) ** 2, 1.6), 4.0)
     return limit if isfinite(limit) else None
 
 
 def _crossing(
-    depth: Callable[[float], float], inside: tuple[float, float], outside: tuple[float, float]
+    depth: Callable[[float], float], centre: float, inside: tuple[float, float], outside: tuple[float, float]
 ) -> float:
     """False position, in the Illinois form, with halving where the far side is undefined or steep."""
     (near, below), (far, above) = (inside[0], inside[1] - 1), (outside[0], outside[1] - 1)
     last = 0.0
-    for _ in range(30):
-        middle = near + (far - near) * (below / (below - above) if above < 5 else 0.5)
+    for _ in range(20):
+        if near * far < 0 and not above < 2:
+            # Zero is where most formulas break down, so close in on it by factors.
+            if abs(near) < 1e-4 * abs(centre):
+                if not depth(-near) < 1:
+                    return 0.0
+                near = -near
+                continue
+            middle = near / 10
+        else:
+            middle = near + (far - near) * (below / (below - above) if above < 2 else 0.5)
         miss = depth(middle) - 1
         if abs(miss) < 1e-3:
             return middle
         if miss < 0:
-            near, below, above = middle, miss, above / 2 if last < 0 else above
+            near, below, above = middle, miss, above / 2 if last < 0 and above < 2 else above
         else:
             far, above, below = middle, miss, below / 2 if last > 0 else below
         last = miss
-        if far - near < 1e-6 * far:
+        if abs(far - near) < 2e-3 * min(abs(far - centre), abs(far)):
             break
     return far
 

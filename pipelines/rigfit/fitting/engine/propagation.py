@@ -27,10 +27,13 @@ _OPEN = 1e9
 class Region:
     """Points are given as scores: -1 and 1 are the ends of each estimate's interval."""
 
-    def __init__(self, sources: Sequence[Estimate], covariance: Floats, critical: float) -> None:
+    def __init__(
+        self, sources: Sequence[Estimate], covariance: Floats, critical: float, profiled: bool
+    ) -> None:
+        """`profiled`: an estimate without an interval has two open ends, and was not just given none."""
         self.covariance, self.errors = covariance, np.sqrt(covariance.diagonal())
         self.centre, self.reach = np.array([source.value for source in sources]), critical * self.errors
-        widths = [_widths(*each) for each in zip(sources, self.reach.tolist(), strict=True)]
+        widths = [_widths(*each, profiled) for each in zip(sources, self.reach.tolist(), strict=True)]
         self.down, self.up = np.array(widths).T
         self.symmetric = all(
             abs(down - reach) + abs(up - reach) <= 1e-3 * reach
@@ -120,9 +123,9 @@ class Region:
         return np.where(settled, values, np.copysign(np.inf, values - earlier))
 
 
-def _widths(source: Estimate, reach: float) -> tuple[float, float]:
+def _widths(source: Estimate, reach: float, profiled: bool) -> tuple[float, float]:
     if source.ci_low is None and source.ci_high is None:
-        return (_OPEN * reach,) * 2 if source.kind == "derived" or not reach else (reach, reach)
+        return (_OPEN * reach, _OPEN * reach) if profiled else (reach, reach)
     down = _OPEN * reach if source.ci_low is None else source.value - source.ci_low
     return down, _OPEN * reach if source.ci_high is None else source.ci_high - source.value
 

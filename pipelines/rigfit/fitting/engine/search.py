@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.starts import draw_starts, likely_waves, ordered_starts
+from rigfit.fitting.engine.support import UNDEFINED
 from rigfit.fitting.engine.swarm import project, refine
 from rigfit.fitting.engine.ties import ranked
 from rigfit.fitting.results import RefusalError
@@ -31,10 +32,7 @@ def find_minima(problem: Problem) -> list[Solution]:
         else:
             minima = [descend(problem, _search(problem.sample(_SEARCHED_ROWS), waves)[0].values)]
     if minima[0].rss == inf:
-        raise RefusalError(
-            "The formula is undefined or overflows at these readings for every parameter value tried. "
-            "Check the readings' range and the parameters' bounds."
-        )
+        raise RefusalError(UNDEFINED)
     return minima
 
 
@@ -60,7 +58,8 @@ def _search(problem: Problem, waves: Floats | None) -> list[Solution]:
                 problem, problem.sample(_SWARM_ROWS), 320 if waves is None else 1500, found, waves
             )
     else:
-        quick = smooth and law.nonlinear == 2
+        # In a short table a false minimum need not leave a pattern, so it is always searched widely.
+        quick = smooth and law.nonlinear == 2 and problem.size >= 100
         if quick:
             found.append(_from_best(problem, problem.sample(48), draw_starts(problem.sample(48), 256)))
         if not quick or _is_shaky(problem, best := min(found, key=by_rss)) or _fits_poorly(problem, best):

@@ -27,6 +27,7 @@ from rigfit.fitting.engine.residuals import Residuals, logged_spectrum
 from rigfit.fitting.engine.search import find_minima
 from rigfit.fitting.engine.summary import normal_log_likelihood, note_correlation, summarise
 from rigfit.fitting.engine.support import (
+    UNDEFINED,
     listed,
     precision_of,
     redundancy,
@@ -139,7 +140,7 @@ def _common_start(joint: Joint) -> Floats:
             with suppress(RefusalError):
                 suggestions.append(find_minima(problem)[0].values[joint.common])
     if not suggestions:
-        raise RefusalError("The formula is undefined at these readings for every parameter value tried.")
+        raise RefusalError(UNDEFINED)
     panel = Joint(scouts, joint.own_law)
     start = min(suggestions, key=panel.search)
     if joint.search(start) == inf:

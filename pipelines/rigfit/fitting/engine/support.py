@@ -13,6 +13,10 @@ from rigfit.fitting.engine.starts import draw_starts
 from rigfit.fitting.results import RefusalError
 from rigfit.fitting.series import Floats, Mask
 
+UNDEFINED = (
+    "The formula is undefined or overflows at these readings for every parameter value tried. "
+    "Check the readings' range and the parameters' bounds."
+)
 _SINGULAR = 1e-12
 
 
@@ -84,16 +88,17 @@ def _settings(problem: Problem, columns: Iterable[str]) -> str:
 
 def refuse_if_redundant(problem: Problem, undetermined: Mask, held: Mask | None = None) -> None:
     """Refuses where parameters are undetermined whatever their values, and not just at the best fit."""
-    law = problem.law
+    law, defined = problem.law, False
     trials = draw_starts(problem.sample(256), 48 if law.nonlinear else 1)
     trials[:, : law.linear] = np.random.default_rng(0).uniform(1, 2, (len(trials), law.linear))
     for trial in trials:
         solution = solution_at(problem, trial)
         if solution.rss < np.inf:
             undetermined = min(undetermined, precision_of(solution, held).undetermined, key=np.count_nonzero)
+            defined = True
         if not undetermined.any():
             return
-    raise RefusalError(redundancy(problem, undetermined))
+    raise RefusalError(redundancy(problem, undetermined) if defined else UNDEFINED)
 
 
 def redundancy(problem: Problem, undetermined: Mask) -> str:
