@@ -1,6 +1,7 @@
 """Finding the study, files in company, and data frames."""
 
 import random
+from dataclasses import replace
 from datetime import datetime
 
 import polars as pl
@@ -8,6 +9,7 @@ import pytest
 
 from rigfit.intake.batch import take_in, take_in_frame
 from rigfit.intake.results import FILE, SERIES
+from rigfit.intake.settings import FolderSettings
 from rigfit.studies.catalog import Catalog
 from support.intake import CATALOG, STUDIES, Taken, catalog_of, source, take
 
@@ -125,3 +127,11 @@ def test_warehouse_rows_of_several_series_are_not_merged_silently():
     frame = pl.DataFrame({"series": ["p", "q"], "time": [0, 1], "temperature": [20, 30]})
     taken = Taken(take_in_frame(frame, CATALOG["rig.warming"], "data"))
     assert taken.found == [("warning", "merged_series", None, None)]
+
+
+def test_an_unforeseen_failure_stops_only_its_own_file():
+    good = source("stress [MPa],cycles\n300,1000\n200,9000\n", "rig.life")
+    bad = replace(good, settings=FolderSettings(constants=(("material", ["no settings file gives a list"]),)))
+    intake = take_in([bad, good], CATALOG)
+    assert [problem.code for problem in intake.verdicts[0].problems] == ["internal_error"]
+    assert Taken(intake, 1)["stress"] == [300, 200]

@@ -166,3 +166,16 @@ def test_one_of_and_checks_on_blanks_and_summaries():
         ("failed_check", 5),
         ("blank_reading", 6),
     ]
+
+
+@pytest.mark.parametrize(
+    ("cells", "severity"),
+    [(("failure", "pass"), "error"), (("0", "1"), "error"), (("runout", "grip slipped"), "warning")],
+)
+def test_a_remark_that_may_be_an_outcome_is_not_passed_over(cells, severity):
+    taken = take(f"{LIFE},comment\n300,1e5,{cells[0]}\n200,1e7,{cells[1]}\n", "rig.life")
+    assert taken.found == [(severity, "unknown_word", 3, "runout")]
+
+
+def test_other_remarks_are_no_fault():
+    assert take(f"{LIFE},comment\n300,1e5,new grips\n200,1e7,no\n", "rig.life").found == []

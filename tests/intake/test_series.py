@@ -168,3 +168,27 @@ def test_sheets_are_series_and_a_summary_is_passed_over():
 def test_a_measured_channel_under_a_labels_heading_is_pointed_out():
     taken = take(f"load [N],{LOSS}\n" + "".join(f"5.{row:03},{row},1\n" for row in range(1, 40)), "rig.loss")
     assert taken.found == [("warning", "scattered_label", None, "load")]
+
+
+def test_labels_that_differ_by_a_slip_are_pointed_out():
+    taken = take(f"material,{LOSS}\nCт 3,1,2\nст3,2,4\nA+,1,2\nA-,1,2\n1.5,1,2\n15,1,2\n", "rig.loss")
+    assert (len(set(taken.series)), taken.found) == (6, [("warning", "similar_labels", 3, "material")])
+
+
+def test_a_sheet_named_after_its_label_names_no_specimen():
+    sheets = {
+        name: [["material", *LOSS.split(",")], [name, 1, 2], [name, 2, 4]] for name in ("iron", "brass")
+    }
+    assert take(workbook(**sheets), "rig.loss", path="a.xlsx").series[::2] == ["iron", "brass"]
+
+
+def test_extremes_listed_amid_a_log_are_no_specimen():
+    first, second = ("".join(f"{t},{20 + t / 10},1\n" for t in times) for times in (range(60), range(60, 70)))
+    text = f"{WARM},x\n{first}\nT [C],time [s]\n20,0\n26,60\n\n{WARM},x\n{second}"
+    taken = take(text, "rig.warming")
+    assert (taken.series, taken.found) == (["a"] * 70, [("warning", "ignored_table", 63, None)])
+
+
+def test_main_channels_shown_twice_are_one_test():
+    taken = take(f"{WARM},time [s],speed,level,T [C]\n0,20,0,1,2,20\n5,21,5,1,2,21\n", "rig.warming")
+    assert (taken.series, taken.found) == (["a", "a"], [])

@@ -147,3 +147,10 @@ def test_settings_import_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
     )
+
+
+def test_an_entry_never_makes_up_a_blank_reading():
+    taken = take("Mass: 5 g\n\ndistance [km],mass_loss [mg]\n1,2\n2,\n3,6\n", "rig.loss")
+    assert (taken.lines, taken.found) == ([4, 6], [("warning", "blank_reading", 5, "mass_loss")])
+    taken = take("Weg: 5 mm\nHöhe: 10 mm\n\nstress [MPa],other\n1,2\n2,3\n", "rig.press")
+    assert taken.found == [("error", "missing_column", 4, "strain")]

@@ -119,7 +119,7 @@ def _count_rows(blocks: list[Block], verdicts: list[Verdict], findings: Findings
         if not verdict.row_count and not findings.rejected[file]:
             findings.add(
                 file,
-                Problem("no_rows", "No row has all its readings. Fill in the table, or take the file out."),
+                Problem("no_rows", "The file has no row with all its readings. Fill it in, or take it out."),
             )
         if findings.rejected[file]:
             verdict.row_count = 0
@@ -143,13 +143,10 @@ def _accepted(
         frame = frame.sort(FILE, _ORDER, LINE, maintain_order=True)
     if renumbering is not None:
         frame = frame.with_columns(pl.Series(SERIES, renumbering[frame[SERIES].to_numpy()]))
-    present = set(frame.columns)
-    filled = [
-        name
-        for name in blocks[0].study.columns
-        if name in present and frame[name].null_count() < frame.height
-    ]
-    return frame[[FILE, LINE, SERIES, *filled]]
+    # Unlike taking out a series, this leaves a constant column as one value.
+    blanks = frame.null_count().row(0, named=True)
+    filled = [name for name in blocks[0].study.columns if blanks.get(name, frame.height) < frame.height]
+    return frame.select(FILE, LINE, SERIES, *filled)
 
 
 def _joined(arrays: Iterable[NDArray[Any]]) -> NDArray[Any]:

@@ -12,6 +12,7 @@ from rigfit.intake.pieces import Piece, pieces_by_file
 from rigfit.intake.planner import Planned, Planner
 from rigfit.intake.results import Intake, Source, Verdict
 from rigfit.intake.settings import FolderSettings
+from rigfit.intake.words import quoted
 from rigfit.problems import Problem
 from rigfit.reading.files import read_files
 from rigfit.reading.tables import FileReading, RawFile, Reading, ReadOptions
@@ -31,7 +32,30 @@ class Examination:
 
 def take_in(sources: Sequence[Source], catalog: Catalog) -> Intake:
     """A file's fault is a problem in its verdict, never an exception, and touches no other file."""
-    return examine(sources, catalog).intake
+    found = _attempt(sources, catalog)
+    if isinstance(found, Intake):
+        return found
+    # A defect of ours that one file brings out must not hold up the others, run after run.
+    alone = [_attempt([source], catalog) for source in sources] if len(sources) > 1 else [found]
+    faults = {file: fault for file, fault in enumerate(alone) if isinstance(fault, Problem)}
+    others = [Source(each.path, b"") if file in faults else each for file, each in enumerate(sources)]
+    intake = examine(others, catalog).intake
+    for file, fault in faults.items():
+        intake.verdicts[file] = Verdict(sources[file].path, sources[file].study, problems=[fault])
+    return intake
+
+
+def _attempt(sources: Sequence[Source], catalog: Catalog) -> Intake | Problem:
+    try:
+        return examine(sources, catalog).intake
+    except (MemoryError, ImportError, OSError):
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:  # noqa: BLE001
+        cause = quoted(f"{type(error).__name__}: {error}")
+        message = (
+            f"Rigfit failed on this file ({cause}). Report it, with the file; a plainer export may work."
+        )
+        return Problem("internal_error", message)
 
 
 def examine(sources: Sequence[Source], catalog: Catalog) -> Examination:

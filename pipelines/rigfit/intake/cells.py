@@ -6,7 +6,7 @@ from rigfit.intake.block import Block, Floats, Mask, distinct, look_up
 from rigfit.intake.candidates import Candidate
 from rigfit.intake.number_cells import read_numbers, tidy
 from rigfit.intake.outcomes import Outcomes
-from rigfit.intake.words import DASHES, DITTOS, YES, fold, is_blank, listed, quoted
+from rigfit.intake.words import DASHES, DITTOS, NO, YES, fold, is_blank, listed, quoted, tokens
 from rigfit.problems import Problem, Severity
 from rigfit.studies.spec import below_limit_name
 
@@ -120,18 +120,19 @@ def _read_note(block: Block, note: Candidate) -> Floats:
         name,
         lambda row: f"{quoted(texts[places[row]])} leaves it unclear whether {name} is meant. {advice}",
     )
-    silent = look_up([not is_blank(text) for text in texts], False, places) & np.isnan(values) & ~block.failed
-    answers = look_up([outcomes.meaning(text) is not None for text in texts], False, places)
-    # Beside the study's words, or as a bare yes or no, a remark may well have been meant as an outcome.
-    block.report(
-        np.flatnonzero(silent & still_open & (answers | block.in_files_with(~np.isnan(values)))),
-        "unknown_word",
-        name,
-        lambda row: (
-            f"{quoted(texts[places[row]])} says nothing about {name}, so the row is not one. {advice}"
-        ),
-        "warning",
-    )
+    unexplained = look_up([not is_blank(text) and fold(text) not in NO for text in texts], False, places)
+    unexplained = unexplained & np.isnan(values) & still_open & ~block.failed
+    # A column that also names the failures is no mere remark, and a bare yes or 1 does not say to what.
+    is_word = look_up([len(tokens(text)) < 2 for text in texts], False, places)
+    wrong = look_up([fold(text) in YES for text in texts], False, places) | block.study.columns[name].required
+    wrong |= is_word & block.in_files_with(values == 0)
+
+    def describe(row: int) -> str:
+        return f"{quoted(texts[places[row]])} does not say whether the row is a {name}. {advice}"
+
+    block.report(np.flatnonzero(unexplained & wrong), "unknown_word", name, describe)
+    doubtful = unexplained & ~wrong & block.in_files_with(~np.isnan(values))
+    block.report(np.flatnonzero(doubtful), "unknown_word", name, describe, "warning")
     if name in block.layout.picks:
         _refuse_contradictions(block, name, values)
     return values

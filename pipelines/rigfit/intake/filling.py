@@ -70,8 +70,12 @@ def fill_specimens(block: Block) -> None:
     if not (block.study.pool and spec and spec.type == "text" and SPECIMEN in block.study.series):
         return
     if SPECIMEN not in block.layout.given and any(part.title for part in block.parts):
-        codes = [block.texts.code(part.title) if part.title else np.nan for part in block.parts]
-        block.values[SPECIMEN] = block.spread(np.array(codes))
+        titles = np.array([block.texts.code(part.title) if part.title else np.nan for part in block.parts])
+        for name in block.study.series:
+            # A sheet named after its material names no specimen.
+            if block.study.columns[name].type == "text":
+                titles[titles == block.get(name)[block.starts]] = np.nan
+        block.values[SPECIMEN] = block.spread(titles)
 
 
 def count_from_start(block: Block) -> None:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from rigfit.intake.block import Block, Indices, Part
 from rigfit.intake.filling import run_starts
 from rigfit.intake.results import SeriesIdentity
+from rigfit.intake.words import label_key, quoted
 from rigfit.problems import Problem
 from rigfit.studies.spec import Study
 
@@ -74,6 +75,8 @@ def find_members(block: Block) -> Membership:
         else None
         for segment, is_kept, *row in zip(segments[firsts].tolist(), kept.tolist(), *columns, strict=True)
     ]
+    if len(starts) > len({segment.file for segment in block.segments}):
+        _warn_of_similar_labels(block, members, starts[firsts])
     if len(members) > _MANY_SERIES:
         _warn_of_scattered_labels(block, members)
     return Membership(members, of_run, np.diff(starts, append=block.size))
@@ -87,6 +90,25 @@ def _label_values(block: Block, name: str, rows: Indices) -> list[str | float | 
     }
     meaning = meanings[block.study.columns[name].type]
     return [None if math.isnan(value) else meaning(value) for value in block.values[name][rows].tolist()]
+
+
+def _warn_of_similar_labels(block: Block, members: list[Member | None], rows: Indices) -> None:
+    """Labels stay as typed, so a slip of the shift key would quietly split a series."""
+    first: dict[tuple[int, str, str], str] = {}
+    told: set[tuple[int, str, str]] = set()
+    for place in np.argsort(rows).tolist():
+        if (member := members[place]) is None:
+            continue
+        file = member.part.file
+        for name, text in member.labels:
+            if isinstance(text, str) and (file, name, text) not in told:
+                told.add((file, name, text))
+                if (other := first.setdefault((file, name, label_key(text)), text)) != text:
+                    message = f"{quoted(text)} and {quoted(other)} make two series. "
+                    message += "If they are one, type them alike."
+                    block.findings.add(
+                        file, block.problem(rows[place], "similar_labels", name, message, "warning")
+                    )
 
 
 def _warn_of_scattered_labels(block: Block, members: list[Member | None]) -> None:

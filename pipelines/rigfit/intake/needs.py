@@ -27,12 +27,7 @@ class Needs:
         """A file needs one column of each."""
         self.steady = {name for name, spec in study.columns.items() if spec.constant or name in study.series}
         """Labels and constants: typed once, they hold for the rows below."""
-        self.runouts = {
-            response: model.runout
-            for model in study.models.values()
-            for response in self._responses(model) or self._counts_cycles(model)
-            if model.runout
-        }
+        self.runouts = self._find_runouts()
         """The flag that `>` before a reading sets."""
 
     def available(self, given: Iterable[str]) -> set[str]:
@@ -56,9 +51,8 @@ class Needs:
     def lacks_for(self, model: Model, available: Collection[str]) -> list[str]:
         """The fewest further columns with which the model could be fitted."""
         used = [(*names(equation.left), *names(equation.right)) for equation in model.equations] or [()]
-        wanted = [
-            [name for name in dict.fromkeys((*model.needs, *u)) if name in self.study.columns] for u in used
-        ]
+        known = self.study.columns.keys() - model.inputs.keys()
+        wanted = [list(dict.fromkeys((*model.needs, *(n for n in way if n in known)))) for way in used]
         return min(([name for name in way if name not in available] for way in wanted), key=len)
 
     def fittable(self, given: Iterable[str]) -> set[str]:
@@ -124,11 +118,17 @@ class Needs:
             return True
         if name == TIME or name in self.responses or self.study.columns[name].type == "boolean":
             return False
-        if self.study.pool:
-            return not (name in self.main and name in self.readings)
-        alternatives = {other for group in self.study.one_of for other in group}
-        is_x = any(model.x == name for model in self.study.models.values())
-        return not (is_x or name in alternatives or (name in self.main and name in self.readings))
+        # A pooled test may be filed one level at a time, with the level above the table.
+        return self.study.pool or name not in self._axes
+
+    @cached_property
+    def _axes(self) -> set[str | None]:
+        """The columns that must vary within a file."""
+        found: set[str | None] = {name for group in self.study.one_of for name in group}
+        for model in self.study.models.values():
+            inputs = (list(filter(self._varies, names(equation.right))) for equation in model.equations)
+            found.update([model.x], (each[0] for each in inputs if len(each) == 1))
+        return found
 
     def heading(self, name: str) -> str:
         """The heading to write for a column."""
@@ -160,9 +160,16 @@ class Needs:
         found = (name for equation in model.equations for name in names(equation.left))
         return [name for name in found if name in self.study.columns]
 
-    def _counts_cycles(self, model: Model) -> list[str]:
-        """A step has no formula to name its response; a life in cycles is what a run-out cuts short."""
-        return [name for name in ("cycles",) if name in self.study.columns and model.step]
+    def _find_runouts(self) -> dict[str, str]:
+        columns = self.study.columns
+        found = {
+            name: m.runout for m in self.study.models.values() if m.runout for name in self._responses(m)
+        }
+        # A step names neither its response nor its flag, and a run-out always cuts short a life.
+        flag = next(iter(found.values()), "runout")
+        if "cycles" in columns and flag in columns and columns[flag].type == "boolean":
+            return {name: flag for name in ("cycles", "reversals") if name in columns}
+        return found
 
 
 _known: dict[tuple[str, str], Needs] = {}

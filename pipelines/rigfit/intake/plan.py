@@ -177,11 +177,14 @@ def _lacks_only_unit(each: Candidate) -> bool:
 def _usable_constants(constants: Constants, offer: Offer, in_table: set[str]) -> set[str]:
     """Entries give way where a main reading would be computed from nothing else."""
     needs, usable = constants.needs, set(offer.sound)
-    available = needs.available(in_table | usable)
-    for name in needs.main & needs.readings & available:
-        sources = needs.sources([name], available)
-        if sources.isdisjoint(in_table) and not needs.study.columns[name].step:
-            usable -= sources - needs.steady - constants.stated.keys()
+    entries = usable - needs.steady - constants.stated.keys()
+    if needs.readings.isdisjoint(in_table):
+        usable -= entries & needs.readings
+    available, measured = needs.available(in_table | usable), in_table.difference(needs.abscissae)
+    for name in needs.main if entries else ():
+        sources = needs.sources([name], available) - {name}
+        if sources.isdisjoint(measured if name in needs.readings else in_table):
+            usable -= sources & entries
     return usable
 
 

@@ -24,6 +24,12 @@ def fold(text: str) -> str:
     return "".join(tokens(text)) or text.strip()
 
 
+def label_key(text: str) -> str:
+    """Equal for labels that a person would take for the same. Signs and inner points count."""
+    plain = unicodedata.normalize("NFKC", text).casefold().translate(_LOOK_ALIKES)
+    return "".join(plain.split()).rstrip(".,;")
+
+
 def folded(words: str) -> frozenset[str]:
     """The folded forms of words parted by spaces."""
     return frozenset(map(fold, words.split()))
