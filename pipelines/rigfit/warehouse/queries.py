@@ -1,5 +1,6 @@
 """Running a query that someone typed: it reads the warehouse and can do nothing else."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -12,7 +13,9 @@ from rigfit.problems import RigfitError
 from rigfit.warehouse.access import open_published
 from rigfit.warehouse.sql import Connection
 
-_READING = (StatementType.SELECT, StatementType.EXPLAIN)
+_WRAPPING = (StatementType.EXPLAIN, StatementType.MULTI)
+_QUERY_WORDS = ("select", "from", "with", "pivot", "unpivot", "values", "summarize", "describe")
+_WORD = re.compile(rb"\w+")
 _OTHER_FILES = "To use other files too, attach the warehouse from DuckDB, or call rigfit.connect() in Python."
 
 
@@ -33,15 +36,24 @@ def typed_query(database: Path, query: str) -> Iterator[Connection]:
 
 
 def _check(connection: Connection, query: str) -> None:
-    # PIVOT comes with statements of DuckDB's own making, which have no text.
-    typed = [statement for statement in connection.extract_statements(query) if statement.query.strip()]
-    if len(typed) > 1 or not connection.extract_statements(query):
+    statements = connection.extract_statements(query)
+    if len(statements) != 1:
         raise RigfitError('Give one query, as in: rigfit sql "FROM coefficients LIMIT 10"')
-    if typed and typed[0].type not in _READING:
+    words, kind = _keywords(query), statements[0].type
+    # PIVOT makes a statement of several; and COPY can hide in a WITH, or behind EXPLAIN ANALYZE.
+    first = next((word for word in words if word not in ("explain", "analyze", "analyse", "format")), "")
+    reads = kind == StatementType.SELECT or (kind in _WRAPPING and first in _QUERY_WORDS)
+    if not reads or "copy" in words:
         raise RigfitError(
-            "`rigfit sql` only reads: give a query such as SELECT, FROM or DESCRIBE."
-            " To save its result, add --output FILE."
+            "`rigfit sql` only reads: give a query such as SELECT, FROM or DESCRIBE. To save its result, add"
+            " --output FILE." + (' A column named copy needs quotes: "copy".' if reads else "")
         )
+
+
+def _keywords(query: str) -> list[str]:
+    encoded = query.encode().lower()
+    starts = (start for start, kind in duckdb.tokenize(query) if kind == duckdb.token_type.keyword)
+    return [word[0].decode() for start in starts if (word := _WORD.match(encoded, start))]
 
 
 def write_parquet(result: Connection, path: Path) -> None:
