@@ -159,3 +159,18 @@ def test_a_file_that_feeds_no_model_is_told_what_it_lacks():
     taken = take("efficiency,layers\n0.5,1\n0.6,2\n", "rig.capture")
     assert taken.found == [("warning", "no_model", 1, None)]
     assert "pore [um]" in taken.said
+
+
+def test_words_in_brackets_are_not_passed_over_silently():
+    taken = take("time [s],Temperature (ambient) [C],pot [C]\n0,20,20\n60,21,55\n", "rig.warming")
+    assert taken.found == [("warning", "loose_heading", 1, "temperature")]
+
+
+def test_the_unit_finds_the_column_whose_name_goes_on():
+    taken = take("efficiency,pore [um],Inlet [K],Outlet [°C]\n0.5,1,700,0\n0.6,2,710,0\n", "rig.capture")
+    assert (taken["inlet_temperature"], taken["outlet_temperature"]) == ([700, 710], [273.15, 273.15])
+
+
+def test_rivals_without_units_get_both_problems_at_once():
+    taken = take("min,Temp,Temp\n0,20,19\n10,35,19.5\n", "rig.warming")
+    assert [code for _, code, _, _ in taken.found] == ["ambiguous_column", "missing_unit"]

@@ -56,7 +56,10 @@ def test_unlabelled_rows_belong_to_their_file():
 
 def test_labels_typed_once_fill_down_but_other_text_does_not():
     taken = take(f"material,holder,{LOSS}\niron,steel,1,2\n,,2,4\nbrass,,1,3\n,,2,6\n", "rig.loss")
-    assert (taken.series, taken.found) == (["iron", "iron", "brass", "brass"], [])
+    assert (taken.series, taken.found) == (
+        ["iron"] * 2 + ["brass"] * 2,
+        [("warning", "blank_label", 3, "holder")],
+    )
     assert taken["holder"] == ["steel", None, None, None]
 
 

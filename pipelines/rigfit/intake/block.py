@@ -163,6 +163,11 @@ class Block:
         return rows[np.unique(self.files[rows], return_index=True)[1]]
 
 
+def says(message: str) -> Callable[[int], str]:
+    """The same message for every row."""
+    return lambda _: message
+
+
 def is_uniform(values: NDArray[Any]) -> bool:
     """Whether the array is one value spread over all rows."""
     return values.strides == (0,)

@@ -76,6 +76,8 @@ def find_candidates(shape: Shape, needs: Needs, settings: dict[str, ColumnSettin
     for index, head in enumerate(shape):
         if index not in taken and head.kind != Kind.BLANK:
             own = [each for each in _by_heading(index, head, needs, settings) if each.column not in placed]
+            if own and all(each.ruled_out for each in own):
+                own += [each for each in _by_dimension(own[0], needs) if each.column not in placed]
             named = [each for each in own if each.match.by_name and not each.ruled_out]
             found += sorted(named or own, key=lambda each: each.merit)
     return _with_occurrences(found, settings)
@@ -172,6 +174,15 @@ def _by_heading(
             yield _assess(index, reading, match, needs, setting)
 
 
+def _by_dimension(misfit: Candidate, needs: Needs) -> list[Candidate]:
+    """`Friction [N]` is `friction_force`: the one column whose name goes on from it and whose unit fits."""
+    longer = [name for name in needs.study.columns if name.startswith(f"{misfit.column}_")]
+    fitting = [name for name in longer if _converts(needs, name, misfit.head.unit or "")]
+    if len(fitting) != 1 or not misfit.match.by_name:
+        return []
+    return [_assess(misfit.index, misfit.head, Match(fitting[0], (DECORATED, False, 0)), needs, None)]
+
+
 def _readings_of(head: Head, needs: Needs) -> list[tuple[Match, Head]]:
     """The matches of a heading, each with the heading as it was understood."""
     vocabulary = needs.vocabulary
@@ -251,12 +262,14 @@ def _with_unit(found: Candidate, needs: Needs, stated: str | None) -> Candidate:
         if unit is None and head.kind == Kind.QUANTITY:
             return found
         where = quoted(head.header) if stated is None else f"rigfit.toml, columns.{name}.unit"
+        code = unit_code(unit)
         fix = f"Write the heading as {needs.heading(name)}"
-        if needs.study.columns[name].unit:
+        if code == "wrong_unit":
+            fix = f"If it is {needs.heading(name)}, correct the unit; if not, rename the column"
+        elif needs.study.columns[name].unit:
             fix += ", with the unit you measured in, or put "
             fix += f'{name} = {{ unit = "..." }} under [columns] in rigfit.toml'
         cause = f"{where} has no unit." if unit is None else f"{where}: {error}"
-        code = unit_code(unit)
         fault = Problem(code, f"{cause} {fix}." if stated is None else cause, column=name)
         return replace(found, fault=fault, ruled_out=code == "wrong_unit" and stated is None)
     if (

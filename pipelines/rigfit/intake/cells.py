@@ -21,7 +21,7 @@ def read_cells(block: Block) -> None:
     marks: dict[str, Floats] = {}
     for pick in picks:
         block.values[pick.column] = _read(block, pick, marks)
-        if pick.rivals and not pick.fault:
+        if pick.rivals and not pick.ruled_out:
             _compare_rivals(block, pick)
     # What a cell itself says, as `<5` or `>1e7` does, comes before the columns that say it too.
     for name, marked in marks.items():
@@ -103,12 +103,12 @@ def _read_note(block: Block, note: Candidate) -> Floats:
     name = note.column
     outcomes = Outcomes(block.study.columns[name])
     texts, places = distinct(block.own(block.table.columns[note.index].text()))
-    meanings, unclear = [], []
+    meanings, unclear = [], set()
     for text in texts:
         try:
             meaning = outcomes.in_note(text)
         except ValueError:
-            unclear.append(text)
+            unclear.add(text)
             meaning = None
         meanings.append(np.nan if meaning is None else float(meaning))
     values = look_up(meanings, np.nan, places)
@@ -146,10 +146,15 @@ def _refuse_contradictions(block: Block, name: str, other: Floats) -> None:
 
 
 def _compare_rivals(block: Block, pick: Candidate) -> None:
-    name, values = pick.column, block.values[pick.column]
+    def read(each: Candidate) -> Floats:
+        """With no unit to convert from, the numbers as typed still show whether they are twins."""
+        typed = block.table.columns[each.index].numbers
+        return block.own(typed).to_numpy() if pick.fault else _read(block, each, {})
+
+    name, values = pick.column, read(pick)
     differs = np.zeros(block.size, np.bool_)
     for rival in pick.rivals:
-        other = _read(block, rival, {})
+        other = read(rival)
         tolerance: float | Floats = 0.0
         if rival.change != pick.change:
             tolerance = _TWIN_TOLERANCE * block.spread(np.fmax.reduceat(np.abs(values), block.starts))
@@ -176,7 +181,7 @@ def _compare_rivals(block: Block, pick: Candidate) -> None:
             segment.file, Problem("ambiguous_column", message, segment.header_line, name, severity)
         )
     if not matters:
-        block.values[name] = np.where(block.in_files_with(differs), np.nan, values)
+        block.values[name] = np.where(block.in_files_with(differs), np.nan, block.values[name])
 
 
 def _set_aside_empty_rows(block: Block) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rigfit.intake.block import Block, Floats, Mask, is_uniform
+from rigfit.intake.block import Block, Floats, Mask, is_uniform, says
 from rigfit.intake.number_cells import tidy
 from rigfit.intake.pieces import Kind
 
@@ -13,9 +13,24 @@ def fill_down(block: Block) -> None:
     """Labels from the outermost in, then constants. Nothing is carried from one part into the next."""
     labels = block.study.series
     constants = [name for name in block.study.columns if name in block.needs.steady and name not in labels]
+    typed = {name: block.get(name) for name in labels}
     for name in (*labels, *constants):
         if name in block.layout.picks and (np.isnan(block.values[name]) & block.keep).any():
             _fill_column(block, name, labels[: labels.index(name)] if name in labels else labels)
+    for name, before in typed.items():
+        if block.values.get(name, before) is not before:
+            _warn_of_unfilled_text(block, np.isnan(before) & ~np.isnan(block.values[name]))
+
+
+def _warn_of_unfilled_text(block: Block, filled: Mask) -> None:
+    """Text that is no label is never filled in, though whoever left the labels out may expect it."""
+    for name in block.layout.picks.keys() - block.needs.steady:
+        if block.study.columns[name].type == "text":
+            blank = np.isnan(block.values[name])
+            follows = np.r_[False, ~blank[:-1]] & blank & ~block.left_blank.get(name, np.False_)
+            message = f"The row was taken to have no {name}. If the one above holds, type it on every row."
+            rows = block.first_in_each_file(filled & follows & block.keep)
+            block.report(rows, "blank_label", name, says(message), "warning")
 
 
 def _fill_column(block: Block, name: str, outer: list[str]) -> None:

@@ -1,12 +1,11 @@
 """A column of numbers, with the units, limits and words that people type among them."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from rigfit.intake.block import Block, Floats, distinct, look_up
+from rigfit.intake.block import Block, Floats, distinct, look_up, says
 from rigfit.intake.candidates import TIMES, Candidate, resolve_unit, unit_code
 from rigfit.intake.pieces import Kind
 from rigfit.intake.words import DITTOS, NOT_DETECTED, fold, is_blank, quoted
@@ -89,7 +88,7 @@ def _with_cell_units(block: Block, pick: Candidate, written: Floats, values: Flo
             values = np.where(rows, _converted(written, resolve_unit(block.needs, name, unit)), values)
         except UnitError as error:
             message = f"{error} Type the reading in a unit of {block.needs.heading(name)}."
-            block.report(np.flatnonzero(rows), unit_code(unit), name, _says(message))
+            block.report(np.flatnonzero(rows), unit_code(unit), name, says(message))
             values = np.where(rows, np.nan, values)
     bare = (places == len(units)) & ~np.isnan(written)
     # Among percentages, a bare 12 is not 1200 %.
@@ -104,10 +103,6 @@ def _with_cell_units(block: Block, pick: Candidate, written: Floats, values: Flo
             lambda row: f"{written[row]:g} has no unit, though other cells have. Type its unit too.",
         )
     return values
-
-
-def _says(message: str) -> Callable[[int], str]:
-    return lambda _: message
 
 
 def _with_words(

@@ -6,11 +6,16 @@ from rigfit.intake.candidates import Candidate, stated_columns
 from rigfit.intake.constants import Constants
 from rigfit.intake.needs import Needs
 from rigfit.intake.pieces import Head, Kind, Shape
-from rigfit.intake.words import listed, quoted
+from rigfit.intake.words import folded, listed, quoted, tokens
 from rigfit.problems import Problem
 
 _MAX_SHOWN = 12
 _MAX_COMPARED = 200
+_BYSTANDERS = folded(
+    "specimen sample id no comment comments note notes remark remarks operator образец образца примечание "
+    "probe bemerkung éprouvette remarque"
+)
+"""Headings of text that is seldom meant to tell series apart."""
 
 
 def headings_of(shape: Shape) -> str:
@@ -81,10 +86,22 @@ def remarks_on(
             yield _unused(
                 each.head, f"Another column gives {each.column}. Number all repeats, from 1.", each.column
             )
+    for each in candidates:
+        if each.index in used and each.match.remark and needs.study.columns[each.column].type == "number":
+            message = (
+                f"{quoted(each.head.header)} was read as {each.column}, whatever {each.match.remark} means. "
+                "To settle it, name the right heading under [columns] in rigfit.toml."
+            )
+            yield Problem("loose_heading", message, column=each.column, severity="warning")
     labels = [name for name in needs.study.series if needs.study.columns[name].type == "text"]
     if needs.study.pool and labels and given.isdisjoint(labels):
         for index, head in enumerate(shape[:_MAX_SHOWN]):
-            if index not in used and head.kind == Kind.TEXT and head not in typos.values():
+            if (
+                index not in used
+                and head.kind == Kind.TEXT
+                and head not in typos.values()
+                and _BYSTANDERS.isdisjoint(tokens(head.name))
+            ):
                 yield _unused(head, f"If it tells series apart, head it {listed(labels, 'or')}.")
     yield from _without_models(needs, given)
 

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -39,8 +39,8 @@ COPY_SUFFIX = re.compile(r"(?<=[^\d\s]) ?\.\d{1,3}$|_duplicated_\d+$")
 
 _NO_SYMBOLS = folded("in no nr id up sd se av cv at to of on lo hi")
 _NEUTRAL = folded(
-    "measured actual applied value reading of the specimen sample ist istwert wert gemessen mesuré mesurée "
-    "valeur значение величина образца измеренная измеренное измеренный"
+    "measured actual applied value reading of the specimen sample probe sensor ist istwert wert "
+    "gemessen mesuré mesurée valeur значение величина образца измеренная измеренное измеренный"
 )
 _NEUTRAL_FOR_TEXT = folded(
     "id no nr number name label code type of the номер название наименование тип марка bezeichnung nom"
@@ -60,6 +60,8 @@ class Match:
     role: Role = "value"
     number: int | None = None
     """The 2 of `friction 2`."""
+    remark: str | None = None
+    """Words in brackets that had to be passed over."""
 
     @property
     def by_name(self) -> bool:
@@ -133,9 +135,11 @@ class Vocabulary:
     def _plain(self, text: str, number: int | None) -> list[Match]:
         """Matches once remarks, filler words and a trailing symbol are taken off, the fewest first."""
         found = self._without_filler(text, number)
-        if not found and not is_qualified(" ".join(_REMARK.findall(text))):
-            text = _REMARK.sub("", text).strip()
-            found = self._without_filler(text, number)
+        if not found and (remark := "".join(_REMARK.findall(text)).strip()) and not is_qualified(remark):
+            found = self._plain(_REMARK.sub("", text).strip(), number)
+            # A serial number or a symbol says nothing of what was measured.
+            is_wordy = len(fold(remark)) > 2 and not any(map(str.isdigit, remark))
+            return [replace(match, remark=remark if is_wordy else None) for match in found]
         if found or not (parts := _SYMBOL.fullmatch(text)) or fold(parts[2]) in _NO_SYMBOLS:
             return found
         found = [match for match in self._without_filler(parts[1], number) if self._is_number(match)]
