@@ -18,6 +18,8 @@ CURVE = [("time", "s", [0, 1]), ("force", "N", [1.5, 2.5])]
         "time [s] force [N]\n0 1,5\n1 2,5\n",
         "# time_s force_N\n 0 1.5\n 1 2.5\n",
         "##time/s;force/N\n0;1.5\n1;2.5\n",
+        "time\t\tforce\ns\t\tN\n0\t1.5\n1\t2.5\n",
+        "# time [s] force [N]\n0,1.5\n1,2.5\n",
         "s,N\ntime,force\n0,1.5\n1,2.5\n",
         "time,force\n[s],[N]\n\n0,1.5\n\n1,2.5",
         "[Header]\nOperator=Bob\n[Data]\ntime;force\n----;-----\ns;N\n0;1.5\n1;2.5\n",
@@ -58,6 +60,14 @@ def test_unit_is_split_off_only_where_it_is_one(heading, name, unit):
 
 def test_two_different_units_pass_for_neither():
     assert table_of("x [mm],F [N]\nmm,kN\n1,2\n").columns[1].unit == "N or kN"
+
+
+def test_row_of_dashes_under_the_names_is_a_unit_row():
+    assert contents(table_of("m,F [N],ratio\n,-,-\nA,1,2\n"))[1:] == [("F", "N", [1]), ("ratio", "-", [2])]
+
+
+def test_units_between_spaces_are_not_given_to_the_wrong_columns():
+    assert [column.unit for column in table_of("x y z\nmm um\n1 2 3\n").columns] == [None] * 3
 
 
 def test_logger_rows_of_codes_around_the_units():
@@ -180,6 +190,7 @@ def test_faulty_row_stays_a_row_wherever_it_is(good, bad, place):
     [
         ("a,b\n1,5,2,5\n2,3\n", [3], ("too_many_cells", 2, "error")),
         ("a,b,\n1,5,2,\n2,3,\n", [3], ("too_many_cells", 2, "error")),
+        ("a\tb\tc\n1\t2\t3\n4\t\t5\t\t6\n", [2], ("too_many_cells", 3, "error")),
         ("a b c\n1 2 3\n4 5\n", [2], ("short_row", 3, "error")),
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", [2, 3, 4], ("short_row", 3, "warning")),
         ("a,b,c\n1,2,3\n4,5", [2], ("cut_off_row", 3, "warning")),

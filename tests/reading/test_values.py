@@ -119,8 +119,8 @@ def test_stopwatch_counts_from_zero_and_a_clock_does_not():
 
 
 def test_date_and_clock_in_two_columns_are_one_moment():
-    clock = table_of("Date Time T\n13.01.2024 10:00:00 1\n15.01.2024 11:00:00 2\n").columns[1]
-    assert clock.seconds[1] - clock.seconds[0] == 49 * 3600
+    clock = table_of("Date Time T\n13.01.2024 00:00:00 1\n15.01.2024 01:00:00 2\n").columns[1]
+    assert (clock.seconds[1] - clock.seconds[0], clock.is_duration) == (49 * 3600, False)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from rigfit.reading.limits import MIB
 from rigfit.reading.number_columns import Numbers, Span, plain_numbers, read_numbers
 from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Column, Segment, Table
-from rigfit.reading.times import Times, is_duration, join_dates_and_clocks, read_times
+from rigfit.reading.times import Times, join_dates_and_clocks, read_times
 
 _PORTION_BYTES = 8 * MIB
 
@@ -35,13 +35,6 @@ class Piece:
     layout: Layout
     segment: Segment
     body: Body
-
-
-def duration_columns(headings: tuple[Heading, ...], first_cells: list[str]) -> frozenset[int]:
-    pairs = enumerate(zip(headings, first_cells, strict=False))
-    return frozenset(
-        position for position, (heading, cell) in pairs if ":" in cell and is_duration(heading, cell)
-    )
 
 
 def assemble(pieces: list[Piece]) -> Table:

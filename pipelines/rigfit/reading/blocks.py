@@ -190,7 +190,7 @@ class Block:
             and len(extra) > 1
             and row.kind(self.values[0] if self.values else 0) != TEXT
         )
-        if is_padded or is_remark or is_apart:
+        if is_padded or is_remark or (is_apart and row.filled > self.width):
             self.report("unnamed_cells", "Cells to the right of the last heading were passed over.", row.line)
             return True
         fix = {

@@ -7,11 +7,12 @@ from itertools import pairwise
 from rigfit.reading.captions import is_caption_row, is_subheading, names_repeat, with_groups, with_subheadings
 from rigfit.reading.cells import BLANK, MISSING, TEXT, VALUES
 from rigfit.reading.headings import Heading, heading_of, split_heading
-from rigfit.reading.rows import Row, split_at_spaces
+from rigfit.reading.rows import Row, split, split_at_spaces
 from rigfit.reading.unit_rows import UNIT_LABEL, is_unit_row, with_units
 
 _MAX_ROWS_BELOW_NAMES = 8
 _MAX_STACK = 6
+_MAX_LOOSE_HEADER = 500
 _COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|$)")
 
 
@@ -49,7 +50,10 @@ def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
     if names + 1 < len(rows) and names + 1 != units and is_subheading(rows[names], rows[names + 1], values):
         headings, last = with_subheadings(headings, rows[names + 1]), max(last, names + 1)
     if units is not None:
-        headings, first = with_units(headings, rows[units]), min(names, units)
+        first = min(names, units)
+        # Spaces do not show which column lacks its unit.
+        if separator != " " or rows[units].fields == rows[names].fields:
+            headings = with_units(headings, rows[units])
         # Loggers add a row about each channel, such as `Smp` or `Avg`, under the units.
         while (
             last + 1 < len(rows) and data.kinds[data.lead] in VALUES and MISSING not in rows[last + 1].kinds
@@ -139,7 +143,20 @@ def _as_header_row(row: Row, data: Row, separator: str) -> Row:
             next((cells for width in widths for cells in ways if len(cells) == width), ways[0])
         )
     if len(row.cells[0]) > 1 and row.cells[0][0] in "#/!" and _COMMENT_MARK.match(row.cells[0]):
-        return row.with_cells([_COMMENT_MARK.sub("", row.cells[0]), *_padded(row)[1:]])
+        row = row.with_cells([_COMMENT_MARK.sub("", row.cells[0]), *_padded(row)[1:]])
+    if separator == "\t" and row.filled == data.filled == len(data.cells) < len(row.cells) > data.fields:
+        # Extra tabs only line the names up on a screen.
+        return row.with_cells([cell for cell in row.cells if cell])
+    if len(row.cells) == 1 < len(data.cells) and len(row.cells[0]) < _MAX_LOOSE_HEADER:
+        return _split_another_way(row, len(data.cells))
+    return row
+
+
+def _split_another_way(row: Row, width: int) -> Row:
+    """Scripts often write the names with spaces between them, whatever parts the numbers."""
+    for cells in (*split_at_spaces(row.cells[0]), split(row.cells[0], ",")):
+        if len(cells) == width and sum(all(split_heading(cell)) for cell in cells) > 1:
+            return row.with_cells(cells)
     return row
 
 

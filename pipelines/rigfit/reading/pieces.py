@@ -4,12 +4,13 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from rigfit.reading.assembling import Layout, Piece, duration_columns
+from rigfit.reading.assembling import Layout, Piece
 from rigfit.reading.blocks import Block
 from rigfit.reading.entries import make_entry, read_lines
 from rigfit.reading.headings import Heading
 from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Entry, FileReading, Segment
+from rigfit.reading.times import duration_columns
 
 _NAMES_A_SPECIMEN = re.compile(
     r"specimen|sample\b|probe|éprouvette|échantillon|próbka|образ|опыт", re.IGNORECASE
@@ -35,7 +36,7 @@ def make_pieces(
             own = _overridden(results, own)
         common = common if index else own
         if headings not in layouts:
-            durations = duration_columns(headings, block.first.cells)
+            durations = duration_columns(headings, block.first)
             layouts[headings] = Layout(headings, block.body.separator, marks, day_first, durations)
         entries = tuple(_overridden(footer, _overridden(common, own)))
         segment = Segment(

@@ -113,7 +113,7 @@ def _has_header(data: bytes, separator: str, width: int) -> bool:
             for cells in split_at_spaces(text.lstrip("# ")) if separator == " " else [split(text, separator)]:
                 names = sum(cell != "" and kind_of(cell) not in VALUES for cell in cells)
                 is_wordy = names > 2 or names == len(cells) - cells.count("") == 2
-                if is_wordy and (len(cells) == width or (separator in "\t;" and len(cells) >= width - 1)):
+                if is_wordy and (len(cells) == width or (separator in "\t;|" and len(cells) >= width - 1)):
                     return True
     return False
 

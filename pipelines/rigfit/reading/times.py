@@ -8,9 +8,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rigfit.problems import Problem
-from rigfit.reading.cells import MOMENT, MONTHS
+from rigfit.reading.cells import MOMENT, MONTHS, TIME
 from rigfit.reading.headings import Heading
 from rigfit.reading.number_columns import Span
+from rigfit.reading.rows import Row
 
 Floats = NDArray[np.float64]
 
@@ -28,7 +29,7 @@ _TIME_OF_DAY = re.compile(
 )
 _MINUTES_FIRST = re.compile(r"(?<![:\w])(?:m+|min|м+|мин):(?:s|с)", re.IGNORECASE)
 _HOURS_FIRST = re.compile(r"(?<![:\w])(?:h+|ч+):[mм]", re.IGNORECASE)
-_CLOCK_ONLY = re.compile(r"(\d+):[\d:.,]+")
+_CLOCK_ONLY = re.compile(r"(\d{1,5}):[\d:.,]+")
 
 
 @dataclass(slots=True)
@@ -40,13 +41,23 @@ class Times:
     problems: list[tuple[int, Problem]] = field(default_factory=list)
 
 
-def is_duration(heading: Heading, first_cell: str) -> bool:
-    """Whether a column counts from zero like a stopwatch, rather than giving the time of day."""
-    found = _CLOCK_ONLY.fullmatch(first_cell)
-    if not found or _TIME_OF_DAY.search(heading.header):
-        return False
-    minutes_first = _MINUTES_FIRST.search(f"{heading.header} {heading.unit}")
-    return not 0 < int(found[1]) < 24 or bool(minutes_first or _ELAPSED.search(heading.header))
+def duration_columns(headings: tuple[Heading, ...], first: Row) -> frozenset[int]:
+    """The columns that count from zero like a stopwatch, rather than giving the time of day."""
+    if TIME not in first.kinds:
+        return frozenset()
+    dates = {at for at, cell in enumerate(first.cells) if first.kinds[at] == TIME and ":" not in cell}
+    durations = set()
+    for position, heading in enumerate(headings):
+        found = _CLOCK_ONLY.fullmatch(first.cell(position))
+        if not found or _TIME_OF_DAY.search(heading.header):
+            continue
+        is_named = _ELAPSED.search(heading.header) or _MINUTES_FIRST.search(
+            f"{heading.header} {heading.unit}"
+        )
+        from_zero = int(found[1]) == 0 and dates.isdisjoint((position - 1, position + 1))
+        if is_named or from_zero or int(found[1]) > 23:
+            durations.add(position)
+    return frozenset(durations)
 
 
 def read_times(
@@ -83,7 +94,7 @@ def join_dates_and_clocks(columns: dict[int, Times], spans: list[Span], duration
         for position, clock in columns.items():
             if clock.has_date[rows].any() or not clock.has_clock[rows].any():
                 continue
-            if beside := [at for at in dates if abs(at - position) == 1]:
+            if beside := [at for at in dates if abs(at - position) == 1 and position not in durations]:
                 dates.remove(beside[0])
                 date = columns[beside[0]]
                 clock.seconds[rows] = date.seconds[rows] = (
@@ -92,9 +103,11 @@ def join_dates_and_clocks(columns: dict[int, Times], spans: list[Span], duration
                 doubts = [item for item in date.problems + clock.problems if item[0] == span.file]
                 for each in (date, clock):
                     each.problems += [item for item in doubts if item not in each.problems]
-            elif position not in durations:
+            elif np.nanmax(clock.seconds[rows], initial=0) < DAY:
+                # A stopwatch that is reset also runs backwards, but hardly from just short of a day.
+                drop = DAY * (0.95 if position in durations else 0.5)
                 known = span.start + np.flatnonzero(~np.isnan(clock.seconds[rows]))
-                clock.seconds[known[1:]] += DAY * np.cumsum(np.diff(clock.seconds[known]) < -DAY / 2)
+                clock.seconds[known[1:]] += DAY * np.cumsum(np.diff(clock.seconds[known]) < -drop)
 
 
 def _filled_down(values: Floats) -> Floats:

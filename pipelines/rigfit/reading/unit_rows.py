@@ -28,7 +28,7 @@ def is_unit_row(row: Row, values: list[int]) -> bool:
     if row.lead < values[0] and row.kinds[row.lead] == TEXT and not UNIT_LABEL.search(row.cells[row.lead]):
         return all(cell[0] in "[(" for cell in [row.cells[row.lead], *units])
     if all(cell in "-–—1" for cell in units):
-        return row.kinds[row.lead] == MISSING and len(units) == len(cells) and values[0] > row.lead
+        return row.kinds[row.lead] == MISSING and len(units) == len(cells) == len(values)
     telling = [unit for unit in units if len(unit) > 1 and unit.lower() not in _NAMES_AS_WELL]
     if len(units) == len(cells):
         letters = all(len(unit) == 1 and unit not in _SYMBOLS_OF_QUANTITIES for unit in units)
