@@ -110,9 +110,10 @@ class Scenario:
 
     def _errors(self, generator: np.random.Generator, size: int) -> Floats:
         errors = generator.normal(0, self.sd, size)
-        for index in range(1, size) if self.memory else ():
-            memory = self.memory or 0.0
-            errors[index] = memory * errors[index - 1] + np.sqrt(1 - memory**2) * errors[index]
+        if memory := self.memory:
+            fresh = (1 - memory**2) ** 0.5
+            for index in range(1, size):
+                errors[index] = memory * errors[index - 1] + fresh * errors[index]
         return errors
 
     def tally(self, trials: int, seed: int = 0) -> tuple[dict[str, float], dict[str, float]]:

@@ -132,8 +132,10 @@ def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], d
             symmetric = (max(value - reach, low), min(value + reach, high))
             estimate.std_error = errors[index]
             estimate.ci_low, estimate.ci_high = ends = inference.intervals.get(index, symmetric)
-            if index in inference.loose or _is_loose(ends, value, reach, low, high):
+            if _is_loose(ends, value, reach, low, high):
                 loose.append(name)
+        if index in inference.loose and name not in loose:
+            loose.append(name)
     estimates = {name: found[name] for name in law.specs if name in found}
     return estimates, _flags(law, inference, estimates, loose)
 

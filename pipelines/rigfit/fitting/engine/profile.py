@@ -33,10 +33,13 @@ def profile_end(depth: Callable[[float], float], centre: float, reach: float, li
         value = centre + distance * reach
         height = depth(value)
         if not height < 1:
-            return _crossing(depth, centre, inside, (value, height))
+            end, height = _crossing(depth, centre, inside, (value, height))
+            if not height < 1:
+                return end
+            value, distance = end, (end - centre) / reach
         before, rise = rise, height - inside[1]
         far = distance > 10 and distance * abs(reach) > 5 * abs(centre)
-        if distance == furthest or (far and rise <= before + 1e-6 and height + 2 * rise < 1):
+        if distance >= furthest or (far and rise <= max(before, 0) + 1e-4 and height + 2 * rise < 1):
             break
         inside, distance = (value, height), distance * min(max(1.3 / max(height, 0.1) ** 2, 1.6), 4.0)
     return limit if isfinite(limit) else None
@@ -44,8 +47,11 @@ def profile_end(depth: Callable[[float], float], centre: float, reach: float, li
 
 def _crossing(
     depth: Callable[[float], float], centre: float, inside: tuple[float, float], outside: tuple[float, float]
-) -> float:
-    """False position, in the Illinois form, with halving where the far side is undefined or steep."""
+) -> tuple[float, float]:
+    """False position, in the Illinois form, with halving where the far side is undefined or steep.
+
+    Returns the end and 1, or the far point and its depth if that proves to be inside after all.
+    """
     (near, below), (far, above) = (inside[0], inside[1] - 1), (outside[0], outside[1] - 1)
     last = 0.0
     for _ in range(20):
@@ -53,7 +59,7 @@ def _crossing(
             # Zero is where most formulas break down, so close in on it by factors.
             if abs(near) < 1e-4 * abs(centre):
                 if not depth(-near) < 1:
-                    return 0.0
+                    return 0.0, 1.0
                 near = -near
                 continue
             middle = near / 10
@@ -61,7 +67,10 @@ def _crossing(
             middle = near + (far - near) * (below / (below - above) if above < 2 else 0.5)
         miss = depth(middle) - 1
         if abs(miss) < 1e-3:
-            return middle
+            return middle, 1.0
+        # A long stride can land in a false minimum, so try the far point again from close by.
+        if miss < 0 and last < 0 and miss < below / 3 and (height := depth(far)) < 1:
+            return far, height
         if miss < 0:
             near, below, above = middle, miss, above / 2 if last < 0 and above < 2 else above
         else:
@@ -69,7 +78,7 @@ def _crossing(
         last = miss
         if abs(far - near) < 2e-3 * min(abs(far - centre), abs(far)):
             break
-    return far
+    return far, 1.0
 
 
 def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> Mask:

@@ -1,7 +1,6 @@
 """A fit's residuals, with the directions that fitting has taken out of them."""
 
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
 
@@ -35,10 +34,9 @@ class Residuals:
             return cls(problem, problem.residuals(values), None, root.shape[1], seen.levels)
         block = problem.linearised(values)
         basis = root.T @ block[:-1]
-        if problem.evidence is None:
-            return cls(problem, block[-1], basis, len(basis), seen.levels, None, values)
-        # In a joint fit, other series bear part of the common parameters.
-        return cls(problem, block[-1], basis, ceil(np.square(basis).sum() - 0.1), seen.levels)
+        return cls(
+            problem, block[-1], basis, len(basis), seen.levels, None, None if problem.evidence else values
+        )
 
 
 def logged_spectrum(seen: Observations, residuals: Residuals) -> Spectrum | None:

@@ -8,10 +8,11 @@ from scipy.linalg import lapack
 
 from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at
 from rigfit.fitting.engine.problem import Problem
-from rigfit.fitting.engine.starts import draw_starts, likely_waves, ordered_starts
+from rigfit.fitting.engine.starts import draw_starts, ordered_starts
 from rigfit.fitting.engine.support import UNDEFINED
 from rigfit.fitting.engine.swarm import project, refine
 from rigfit.fitting.engine.ties import ranked
+from rigfit.fitting.engine.waves import likely_waves
 from rigfit.fitting.results import RefusalError
 from rigfit.fitting.series import Floats, Indices
 

@@ -63,27 +63,32 @@ def fit_shared(
         given = [
             np.zeros(s.size, np.int8) if c is None else c for s, c in zip(series_list, given, strict=True)
         ]
-    try:
-        law = law_of(model, equation)
-        own_law = law_of(model, equation, tuple(name for name in law.names if law.specs[name].shared))
-        with np.errstate(all="ignore"):
-            for index, series in enumerate(series_list):
-                try:
-                    members[index] = _admitted(model, law, own_law, series, given[index])
-                except RefusalError as refusal:
-                    fits[index] = Fit(refusal=str(refusal))
-            if len(members) == 1:
-                (index,) = members
-                fits[index] = fit_model(
-                    model, equation, series_list[index], logged=logged, censored=given[index]
-                )
-            elif members:
+    with np.errstate(all="ignore"):
+        for index, series in enumerate(series_list):
+            try:
+                law = law_of(model, equation)
+                own_law = law_of(model, equation, tuple(name for name in law.names if law.specs[name].shared))
+                members[index] = _admitted(model, law, own_law, series, given[index])
+            except RefusalError as refusal:
+                fits[index] = Fit(refusal=str(refusal))
+        if len(members) > 1 and own_law.names != law.names:
+            try:
                 fits |= zip(
                     members, _fit_together(model, own_law, list(members.values()), logged), strict=True
                 )
+            except RefusalError as refusal:
+                fits |= {index: Fit(refusal=str(refusal)) for index in members}
+    return [
+        fits.get(index) or _fit_alone(model, equation, series, logged, given[index])
+        for index, series in enumerate(series_list)
+    ]
+
+
+def _fit_alone(model: Model, equation: Equation, series: Series, logged: bool, censored: Sides | None) -> Fit:
+    try:
+        return fit_model(model, equation, series, logged=logged, censored=censored)
     except RefusalError as refusal:
-        return [fits.get(index) or Fit(refusal=str(refusal)) for index in range(len(series_list))]
-    return [fits[index] for index in range(len(series_list))]
+        return Fit(refusal=str(refusal))
 
 
 def _measured(seen: Observations) -> Problem:
@@ -154,8 +159,10 @@ def _by_least_squares(
     dof = joint.size - len(joint.names) - len(members) * len(joint.own_law.names)
     solutions = [solution_at(seen.problem, row) for seen, row in zip(members, values, strict=True)]
     examined = [examine(seen.problem, found, dof) for seen, found in zip(members, solutions, strict=True)]
+    # A series is judged against the common values, so only its own parameters count as fitted to it.
     residuals = [
-        Residuals.of(s, row, pair[1].root) for s, row, pair in zip(members, values, examined, strict=True)
+        Residuals.of(seen, found.values, precision_of(found, joint.common).root)
+        for seen, found in zip(members, solutions, strict=True)
     ]
     spectra = [logged_spectrum(*pair) if logged else None for pair in zip(members, residuals, strict=True)]
     factor, error_dof = _pooled_inflation(spectra, dof)

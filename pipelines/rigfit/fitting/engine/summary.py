@@ -75,7 +75,7 @@ def _r_squared(problem: Problem, rss: float) -> float | None:
     else:
         spread = (problem.y - np.average(problem.y, weights=problem.weights**2)) * problem.weights
     total = float(spread @ spread)
-    return 1 - rss / total if total > (1e-14 * problem.magnitude) ** 2 else None
+    return 1 - rss / total if total > max((1e-14 * problem.magnitude) ** 2, 1e-300 * rss) else None
 
 
 def note_correlation(inference: Inference, size: int, factor: float) -> None:

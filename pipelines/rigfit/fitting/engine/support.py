@@ -33,7 +33,8 @@ def precision_of(solution: Solution, held: Mask | None = None) -> Precision:
         return Precision(lapack.dtrtri(matrix)[0], np.zeros(count, dtype=bool))
     free = np.ones(count, dtype=bool) if held is None else ~held
     lengths = np.where(solution.lengths > 1e-150, solution.lengths, np.inf)[free]
-    _, strengths, directions = np.linalg.svd(matrix[:, free] / lengths, full_matrices=False)
+    scaled = np.nan_to_num(matrix[:, free] / lengths, posinf=0.0, neginf=0.0)
+    _, strengths, directions = np.linalg.svd(scaled, full_matrices=False)
     firm = strengths > _SINGULAR
     root, undetermined = np.zeros((count, firm.sum())), np.zeros(count, dtype=bool)
     root[free] = directions[firm].T / strengths[firm] / lengths[:, None]
