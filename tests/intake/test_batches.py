@@ -28,6 +28,7 @@ def test_no_study_names_the_nearest_and_what_it_lacks():
     taken = take("material,geometry,stress [MPa]\na,b,1\na,b,2\n")
     assert (taken.verdict.study, taken.found) == (None, [("error", "no_study", 1, None)])
     assert "rig.life, which needs cycles" in taken.said
+    assert "to compute it, area [mm^2]" in take("force [N],strain\n1,2\n3,4\n").said
     assert take("p,q\n1,2\n3,4\n").found == [("error", "no_study", 1, None)]
 
 

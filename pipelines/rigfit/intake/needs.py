@@ -139,7 +139,9 @@ class Needs:
         """The ways to meet a requirement, as in "stress [MPa], or area [mm^2] to compute it"."""
         ways = [self.heading(name) for name in group]
         recipes = [way for name in group for way in self._ways(name, available, frozenset(group))]
-        others = [" with ".join(map(self.heading, way)) for way in dict.fromkeys(sorted(recipes, key=len))]
+        others = [
+            " with ".join(map(self.heading, way)) for way in dict.fromkeys(sorted(recipes, key=len)) if way
+        ]
         return listed(ways, "or") + (f" (or, to compute it, {listed(others[:4], 'or')})" if others else "")
 
     def _ways(self, name: str, available: Collection[str], seen: frozenset[str]) -> list[tuple[str, ...]]:

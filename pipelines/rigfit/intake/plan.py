@@ -90,7 +90,8 @@ class Plan:
     def lacks(self) -> str:
         layout = self.layouts[0]
         wrong = [(name,) for name, each in layout.picks.items() if each.ruled_out]
-        return listed([listed(list(map(self.needs.heading, group)), "or") for group in layout.unmet + wrong])
+        available = self.needs.available(layout.given)
+        return listed([self.needs.describe(group, available) for group in layout.unmet + wrong])
 
 
 def make_plan(shape: Shape, constants: Constants, offer: Offer, *, is_named: bool) -> Plan:
