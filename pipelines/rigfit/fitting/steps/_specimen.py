@@ -53,7 +53,7 @@ class Specimen:
         word = "tension" if tension else "compression"
         if self.tension is None:
             return f"Taken as {word}; if it is not, set the constant {name_of(context, 'loading')}."
-        given = column(context, "loading") is not None
+        given = _named_tension(context) is not None
         return f"Taken as {word}, " + ("as given." if given else "since the stress is negative.")
 
 
@@ -76,7 +76,8 @@ def _examine(context: Context, strain: Floats, stress: Floats) -> Specimen:
     record = read_record(strain, stress)
     x, y = record.strain[record.branch], record.stress[record.branch]
     offset = constant(context, "yield_offset") or STANDARD_OFFSET
-    specimen = Specimen(series, record, x, y, _stated_tension(context, record), offset)
+    named = _named_tension(context)
+    specimen = Specimen(series, record, x, y, False if named is None and record.negative else named, offset)
     if len(x) < FEWEST_ROWS:
         return specimen
     specimen.rubber = as_rubber(x, y, record.stress_noise, specimen.tension)
@@ -95,13 +96,11 @@ def _examine(context: Context, strain: Floats, stress: Floats) -> Specimen:
     return specimen
 
 
-def _stated_tension(context: Context, record: Record) -> bool | None:
+def _named_tension(context: Context) -> bool | None:
     words = column(context, "loading")
-    if words is None:
-        return False if record.negative else None
-    word = next(str(value) for value in words if value is not None)
-    found = [tension for tension, stems in _WORDS.items() if any(stem in word.casefold() for stem in stems)]
-    return found[0] if len(found) == 1 else False if record.negative else None
+    word = "" if words is None else next(str(value) for value in words if value is not None).casefold()
+    found = [tension for tension, stems in _WORDS.items() if any(stem in word for stem in stems)]
+    return found[0] if len(found) == 1 else None
 
 
 def _find_line(specimen: Specimen) -> None:

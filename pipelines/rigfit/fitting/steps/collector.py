@@ -9,7 +9,7 @@ from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Curve, Fit
 from rigfit.fitting.steps._columns import column
 from rigfit.fitting.task import plan
-from rigfit.studies.spec import Parameter
+from rigfit.studies.spec import Model, Parameter
 
 _TABLE_IRRADIANCE = 1000.0
 _TABLE_REACH = 30.0
@@ -25,7 +25,7 @@ def fit(context: Context) -> Fit | None:
     result = task.fit()
     if not result.refusal and result["a2"] < 0:
         parameters = {**context.model.parameters, "a2": Parameter(fixed=0.0)}
-        linear = type(context.model)(**dict(context.model.model_dump(), parameters=parameters))
+        linear = Model.model_validate({**context.model.model_dump(), "parameters": parameters})
         result = replace(task, context=replace(context, model=linear)).fit()
         result.notes.append("a2 came out negative, so the fit was repeated with it held at zero.")
     if result.refusal:
@@ -33,7 +33,7 @@ def fit(context: Context) -> Fit | None:
     result.curves.append(_power_table(result, float(np.nanmax(reduced * irradiance))))
     if dim := np.count_nonzero(irradiance < _LEAST_IRRADIANCE):
         result.flags[Flag.OUTSIDE_METHOD] = (
-            f"The method asks for {_LEAST_IRRADIANCE:g} W/m^2 or more; {dim} of the readings had less."
+            f"A steady-state test needs {_LEAST_IRRADIANCE:g} W/m^2 or more; {dim} of the readings had less."
         )
     return result
 

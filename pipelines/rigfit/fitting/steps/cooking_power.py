@@ -33,8 +33,8 @@ def fit(context: Context) -> Fit | None:
     valid &= np.maximum(water[starts], water[stops]) <= _HOTTEST_WATER
     if valid.sum() < 2:
         raise RefusalError(
-            f"A line needs two ten-minute intervals with 450 to 1100 W/m^2 and water below 95 °C; the log has "
-            f"{valid.sum()}. Check the unit of time, and that readings are at most 20 minutes apart."
+            "A line needs two ten-minute intervals with 450 to 1100 W/m^2 and water below 95 °C; "
+            f"the log has {valid.sum()}. Check the unit of time, and that it is read every ten minutes."
         )
     series = context.series.take(rows[stops[valid]]).with_columns(
         interval_power=power[valid] * _STANDARD_IRRADIANCE / sun[valid],
@@ -64,15 +64,16 @@ def _intervals(time: Floats, water: Floats) -> tuple[Indices, Indices]:
 
 def _averages(time: Floats, values: Floats, starts: Indices, stops: Indices) -> Floats:
     areas = np.concatenate([[0.0], np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
-    return (areas[stops] - areas[starts]) / (time[stops] - time[starts])
+    averages: Floats = (areas[stops] - areas[starts]) / (time[stops] - time[starts])
+    return averages
 
 
 def _judge(result: Fit, difference: Floats) -> None:
     doubts = []
     if len(difference) < 30:
-        doubts.append(f"The method asks for 30 intervals, and there are {len(difference)}.")
+        doubts.append(f"A rating needs 30 intervals, and there are {len(difference)}.")
     if result.r_squared is not None and result.r_squared < 0.75:
-        doubts.append(f"The method asks for an r² of 0.75, and it is {result.r_squared:.2f}.")
+        doubts.append(f"A rating needs an r² of 0.75, and it is {result.r_squared:.2f}.")
     if doubts:
         result.flags[Flag.OUTSIDE_METHOD] = " ".join(doubts)
     if not difference.min() <= _RATED_DIFFERENCE <= difference.max():

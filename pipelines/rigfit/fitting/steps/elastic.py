@@ -14,6 +14,9 @@ from rigfit.fitting.traces.lines import Line
 from rigfit.fitting.traces.plastic import yield_point
 from rigfit.fitting.traces.straight import bend
 
+_TOO_ELASTIC = ((100.0, 0.1), (5.0, 0.5))
+"""Stresses in MPa, each with the strain beyond which no solid that carries it stays linear."""
+
 
 def fit(context: Context) -> Fit | None:
     specimen = specimen_of(context)
@@ -94,7 +97,7 @@ def _add_strength(result: Fit, specimen: Specimen, peak_strain: float) -> None:
     if on_branch or (not record.strain_lost and peak_strain > 0.9 * specimen.strain[-1]):
         _measured(result, peak_strain=peak_strain)
     if not record.strain_lost:
-        _measured(result, energy=np.trapezoid(specimen.stress, specimen.strain))
+        _measured(result, energy=float(np.trapezoid(specimen.stress, specimen.strain)))
     if record.broke:
         _measured(result, fracture_strain=specimen.strain[-1])
 
@@ -104,8 +107,8 @@ def _doubts(specimen: Specimen, line: Line, window: slice) -> list[str]:
     doubts = []
     if specimen.chosen_by == "rubber":
         doubts.append(
-            f"A rubber-like curve has no straight part; this is the slope of its first {100 * RUBBER_WINDOW:g} % "
-            "of strain. Set modulus_from and modulus_to for another window."
+            "A rubber-like curve has no straight part; this is its slope up to a strain of "
+            f"{RUBBER_WINDOW:g}. Set modulus_from and modulus_to for another window."
         )
     elif specimen.chosen_by == "search":
         if len(x) < 5:
@@ -114,9 +117,10 @@ def _doubts(specimen: Specimen, line: Line, window: slice) -> list[str]:
             doubts.append(f"The straightest part still bends: its slope changes by over {100 * share:.0f} %.")
     if line.dof and (width := t_quantile(line.dof) * line.slope_error / line.slope) > 0.05:
         doubts.append(f"The readings give the modulus only to within {100 * width:.0f} %.")
-    if y.max() > 100 and y.max() / line.slope > 0.1:
+    reach = y.max() / line.slope
+    if any(y.max() > stress and reach > strain for stress, strain in _TOO_ELASTIC):
         doubts.append(
-            f"The straight part runs to a strain of {y.max() / line.slope:.2g}, too far for so strong a material. "
+            f"The straight part runs to a strain of {reach:.2g}, too far for such stresses. "
             "If the strain is in per cent, write [%] in its header; else check the initial height."
         )
     return doubts
@@ -133,10 +137,14 @@ def _describe_record(result: Fit, specimen: Specimen) -> None:
     if record.loops:
         result.notes.append(f"Unloading and reloading were left out ({record.loops} in all).")
     if len(record.spikes):
-        result.flags[Flag.OUTLIER] = (
+        sentence = (
             f"Single readings that leap off the curve were left out: {len(record.spikes)}, "
             f"the first at {place(record.spikes[0])}."
         )
+        if record.stress[record.spikes].max() > 1.01 * record.stress[record.peak]:
+            result.flags[Flag.OUTLIER] = f"{sentence} One would have been the peak."
+        else:
+            result.notes.append(sentence)
     if record.strain_lost:
         result.notes.append(f"The strain is not measured after {place(record.branch[-1])}.")
         if specimen.yielded is None:

@@ -1,4 +1,4 @@
-"""Dixon and Mood's estimates from an up-and-down test (J. Am. Stat. Assoc. 43, 1948).
+"""Dixon and Mood's estimates from an up-and-down test.
 
 With the levels of the rarer outcome, a step d apart, having mean m and variance v * d**2:
 mean = m - d / 2 for failures and m + d / 2 for run-outs, and sd = 1.62 * d * (v + 0.029).

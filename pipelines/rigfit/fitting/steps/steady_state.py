@@ -9,7 +9,7 @@ from rigfit.fitting.results import Curve, Estimate, Fit, Points
 from rigfit.fitting.series import Floats
 from rigfit.fitting.steps._columns import name_of
 from rigfit.fitting.steps._friction_log import FrictionLog, log_of
-from rigfit.fitting.traces.noise import block_means
+from rigfit.fitting.traces.noise import block_means, quantile
 from rigfit.fitting.traces.steady import DRIFT_ALLOWED, static_peak
 
 _BATCHES = 10
@@ -67,8 +67,8 @@ def _add_peaks(result: Fit, friction: Floats) -> None:
 
 def _judge(result: Fit, log: FrictionLog) -> None:
     if log.steady.ended_early:
-        later = log.friction[log.sliding[log.steady.rows.stop :]].mean()
-        result.flags[Flag.NOT_STEADY] = f"Friction leaves its steady level, and then averages {later:.3g}."
+        later = quantile(log.friction[log.sliding[log.steady.rows.stop :]])
+        result.flags[Flag.NOT_STEADY] = f"Friction leaves its steady level, and then lies near {later:.2g}."
     elif log.steady.drift > DRIFT_ALLOWED:
         result.flags[Flag.NOT_STEADY] = (
             f"Friction is still changing, by about {100 * log.steady.drift:.0f} % over a log of this length."

@@ -40,7 +40,7 @@ def read_record(strain: Floats, stress: Floats) -> Record:
     if len(stress) < 3:
         raise RefusalError(f"A curve needs at least 3 readings; this one has {len(stress)}.")
     x_noise, y_noise = noise_sd(strain), noise_sd(stress)
-    spiked = spikes(stress, y_noise) | spikes(strain, x_noise)
+    spiked = spikes(stress, y_noise) | spikes(strain, x_noise, least_share=0.001)
     rows = np.flatnonzero(~spiked)
     x_sign, y_sign = _signs(strain[rows], stress[rows])
     strain, stress = strain * x_sign, stress * y_sign
@@ -59,9 +59,19 @@ def read_record(strain: Floats, stress: Floats) -> Record:
     overtaken = stress[peak] > 1.01 * stress[branch].max() + 3 * y_noise
     lost = bool(end < len(rows) or (idle and (broke or overtaken)))
     return Record(
-        strain, stress, branch, peak, y_noise, y_sign < 0, offset, np.flatnonzero(spiked), loops,
-        [int(rows[slip]) for slip in slips], lost, broke and not lost,
-    )  # fmt: skip
+        strain=strain,
+        stress=stress,
+        branch=branch,
+        peak=peak,
+        stress_noise=y_noise,
+        negative=y_sign < 0,
+        zero_offset=offset,
+        spikes=np.flatnonzero(spiked),
+        loops=loops,
+        slips=[int(rows[slip]) for slip in slips],
+        strain_lost=lost,
+        broke=broke and not lost,
+    )
 
 
 def _signs(strain: Floats, stress: Floats) -> tuple[float, float]:
@@ -137,7 +147,8 @@ def _mend_slips(
         trough = start + (first(fall >= 0.9 * fall.max()) or 0)
         depth, travelled = strain[start] - strain[trough], strain[start] - strain[0]
         unloaded = max(1 - stress[trough] / stress[start], 0)
-        if unloaded > 0.1 or depth < 2 * (unloaded - 4 * y_noise / stress[start]) * travelled:
+        sprung_back = 2 * (unloaded - 4 * y_noise / stress[start]) * travelled
+        if unloaded > 0.1 or depth < max(sprung_back, min(0.03 * travelled, 20 * _LEAST_SLIP)):
             continue
         if stop == len(strain) or depth > 0.5 * travelled or len(slips) == _MOST_SLIPS:
             return mended, slips, start + 1

@@ -39,7 +39,7 @@ def _resolution(values: Floats) -> float:
     return float(steps[moves].min()) if np.count_nonzero(stairs) >= 4 else 0.0
 
 
-def spikes(values: Floats, noise: float) -> Mask:
+def spikes(values: Floats, noise: float, least_share: float = 0.02) -> Mask:
     """Single readings far from both neighbours, where the signal on either side is calm."""
     found = np.zeros(len(values), dtype=bool)
     if len(values) >= 8:
@@ -47,7 +47,7 @@ def spikes(values: Floats, noise: float) -> Mask:
         sizes = np.abs(steps)
         calm = np.maximum(sizes[:-3], sizes[3:])
         leap = np.minimum(sizes[1:-2], sizes[2:-1])
-        least = max(10 * noise, 0.02 * abs(quantile(np.abs(values), 0.9)))
+        least = max(10 * noise, least_share * quantile(np.abs(values - values[0]), 0.98))
         found[2:-2] = (steps[1:-2] * steps[2:-1] < 0) & (leap > 5 * calm + least)
     return found
 

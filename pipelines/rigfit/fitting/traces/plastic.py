@@ -65,7 +65,8 @@ def _gives_way(plastic: Floats, stress: Floats, row: int, offset: float, level: 
         return False
     later = first(plastic[row:] >= 2 * offset)
     if later is None:
-        return bool(level < 0.95 * stress[:row].max())
+        earlier = stress[:row][plastic[:row] < offset / 2]
+        return bool(not len(earlier) or level < 0.97 * earlier[-1] - 4 * noise)
     return bool(level < 0.6 * stress[:row].max() or stress[row + later] < 0.93 * level - 4 * noise)
 
 

@@ -16,12 +16,13 @@ def unbroken(clock: Floats) -> Floats:
     """Time or distance, counted on where it starts again with each step of a test."""
     steps = np.diff(clock)
     if len(steps) and steps.max() <= 0:  # A countdown.
-        return clock[0] - clock
+        return np.abs(clock - float(clock[0]))
     restarts = steps < -0.5 * (np.maximum.accumulate(clock)[:-1] - clock.min())
     if not restarts.any():
         return clock
     added = np.where(restarts, quantile(steps[~restarts]) - steps, 0)
-    return clock + np.concatenate([[0.0], np.cumsum(added)])
+    counted_on: Floats = clock + np.concatenate([[0.0], np.cumsum(added)])
+    return counted_on
 
 
 def under_load(load: Floats) -> Mask:
@@ -45,7 +46,7 @@ def sliding(friction: Floats) -> tuple[Floats, Mask, bool]:
     stroke = np.repeat(np.arange(len(lengths)), lengths)
     along = (np.arange(len(size)) - edges[stroke] + 0.5) / lengths[stroke]
     if np.count_nonzero(lengths[stroke] >= 6) < len(size) / 2:  # Too few rows in a stroke to see its middle.
-        return size, size >= 0.25 * usual, True
+        return size, size >= 0.7 * usual, True
     return size, (np.abs(along - 0.5) <= 0.3) & (lengths[stroke] >= 4), True
 
 

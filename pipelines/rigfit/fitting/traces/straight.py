@@ -2,7 +2,7 @@
 
 The standard cuts the curve where a tangent from an offset point touches it, then takes the window
 whose line leaves the least share of the stress's variance unexplained. Three things are added: the
-cut is repeated until it settles, a window must be nearly the steepest, and ends that bend are trimmed.
+cut is repeated until it settles, a window must be about as steep as the rise, and ends that bend are trimmed.
 """
 
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ def find_knee(strain: Floats, stress: Floats, noise: float) -> Knee | None:
 
 def _precedes(lower: Knee, upper: Knee, strain: Floats, stress: Floats, whole: float) -> bool:
     """Whether the upper rise is only hardening or densification, and the lower no mere seating."""
-    if lower.slope > 3 * upper.slope and lower.rise > whole / 20:
+    if lower.slope > 3 * upper.slope and lower.rise > whole / 20 and upper.rise / upper.slope > 0.02:
         return True
     if upper.middle - lower.middle < _FOAM_PLATEAU:
         return False
@@ -76,6 +76,10 @@ def _settled_knee(strain: Floats, stress: Floats, highest: Floats, base: float, 
         touch = half + int(tangents.argmax())
         if touch + 1 - max(foot - 1, 0) < (FEWEST_ROWS if row is None else 2 * FEWEST_ROWS):
             break
+        if not _flattens(strain, stress, highest, base, touch, top):
+            row = top if row is None else row
+            rise = float(stress[row]) - base
+            break
         row, before, rise = touch, rise, float(stress[touch]) - base
         if rise > 0.85 * before:
             break
@@ -85,6 +89,17 @@ def _settled_knee(strain: Floats, stress: Floats, highest: Floats, base: float, 
     middle = slice(max(low - 1, 0), high + 1)
     line = fit_line(strain[middle], stress[middle])
     return Knee(row, rise, line.slope, line.x_mean) if line.slope > 0 else None
+
+
+def _flattens(strain: Floats, stress: Floats, highest: Floats, base: float, row: int, top: int) -> bool:
+    """Whether the curve is flatter after a row than just before it.
+
+    It is not where the tangent was drawn there only by a gauge that lags as the load comes on.
+    """
+    low = min(int(highest.searchsorted(base + 0.6 * (stress[row] - base))), row - 1)
+    before = (stress[row] - stress[low]) * (strain[top] - strain[row])
+    after = (stress[top] - stress[row]) * (strain[row] - strain[low])
+    return bool(after <= 0.8 * before)
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,8 +123,7 @@ def straightest(strain: Floats, stress: Floats, knee: Knee) -> slice | None:
     count, span, slope, variance = windows.count, windows.span, windows.slope, windows.variance
     if not len(count):
         return None
-    assured = slope - 3 * np.sqrt(variance / windows.sxx)
-    steep = slope >= 0.6 * assured[span >= min(0.3, span.max())].max()
+    steep = slope >= min(0.7, slope.max())  # Hardening can be as straight as the elastic line.
     # A short window may be smooth by luck, most of all where rounding repeats in a pattern.
     if count.max() >= _MANY_ROWS:
         variance = np.maximum(variance, quantile(variance[steep & (span <= 1.5 * span[steep].min())]) / 2)
@@ -144,7 +158,7 @@ def _windows(strain: Floats, stress: Floats, knee: Knee) -> _Windows:
 
 
 def _edges(stress: Floats, knee: Knee) -> Indices:
-    """Rows at which a window may open or close: even steps of stress, so the sampling rate does not matter."""
+    """Rows at which a window may open or close: even steps of stress, whatever the sampling rate."""
     levels = stress[-1] - knee.rise * (1 - np.arange(_EDGES + 1) / _EDGES)
     levels[0] += knee.rise / (4 * _EDGES)
     rows = np.maximum.accumulate(stress).searchsorted(levels)

@@ -31,7 +31,7 @@ def find_swings(time: Floats, position: Floats) -> Swings:
     if len(crossings) < 4:
         raise RefusalError("The trace shows fewer than three complete half swings; record more of the decay.")
     half = quantile(np.diff(time[crossings]))
-    if quantile(np.diff(crossings).astype(float)) < 3:
+    if half <= 0 or quantile(np.diff(crossings).astype(float)) < 3:
         raise RefusalError("The trace has fewer than six readings in a period; log it faster.")
     peaks = np.array([_turning_point(time[a:b], position[a:b], half) for a, b in pairwise(crossings)])
     nearest = crossings[:-1] + peaks[:, 0].astype(np.intp)
