@@ -1,11 +1,12 @@
 """`rigfit report`."""
 
+from rigfit.cli.progress import terminal_progress
 from rigfit.cli.terminal import say
-from rigfit.pipeline.options import Progress
 from rigfit.report.site import write_report
 from rigfit.workspace import Workspace
 
 
 def report_command(workspace: Workspace) -> None:
-    write_report(workspace, Progress())
-    say(f"Open {workspace.report / 'index.html'}")
+    with terminal_progress() as progress:
+        write_report(workspace, progress)
+    say(f"The report is up to date: {workspace.report / 'index.html'}")
