@@ -126,8 +126,8 @@ def test_a_limit_that_is_only_bracketed_has_no_error_and_a_flag(extra, limit, wo
 def test_a_line_cut_off_by_the_end_of_the_test_seldom_gets_a_limit():
     random, stress = np.random.default_rng(1), np.repeat([400.0, 360, 320, 290, 260, 240], 3)
     limits = 0
-    for _ in range(40):
+    for _ in range(30):
         cycles = 10 ** (26.1 - 8.24 * np.log10(stress) + random.normal(0, 0.2, stress.size))
         fits = fitted(zip(stress, np.minimum(cycles, 2e6), cycles > 2e6, strict=True))
         limits += bool(set(fits) - LINES)
-    assert limits <= 4
+    assert limits <= 3
