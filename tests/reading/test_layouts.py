@@ -66,6 +66,10 @@ def test_row_of_dashes_under_the_names_is_a_unit_row():
     assert contents(table_of("m,F [N],ratio\n,-,-\nA,1,2\n"))[1:] == [("F", "N", [1]), ("ratio", "-", [2])]
 
 
+def test_lone_dash_under_a_unit_is_no_row():
+    assert table_of("material,stress [MPa],runout\n,-,\nA,1,no\n").lines.to_list() == [3]
+
+
 def test_units_between_spaces_are_not_given_to_the_wrong_columns():
     assert [column.unit for column in table_of("x y z\nmm um\n1 2 3\n").columns] == [None] * 3
 
@@ -194,6 +198,7 @@ def test_faulty_row_stays_a_row_wherever_it_is(good, bad, place):
         ("a b c\n1 2 3\n4 5\n", [2], ("short_row", 3, "error")),
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", [2, 3, 4], ("short_row", 3, "warning")),
         ("a,b,c\n1,2,3\n4,5", [2], ("cut_off_row", 3, "warning")),
+        ("a,b\n1,2\noops,\n", [2], ("row_left_out", 3, "warning")),
         ("a,b\n1,2\npause\n3,4\n", [2, 4], ("row_left_out", 3, "warning")),
         ("a,b\n1,2\n3,4\n\nx,5\n", [2, 3], ("row_left_out", 5, "warning")),
         ("m,F [N]\nA,5\nA,7\nMean,6\nB,1\n", [2, 3, 5], ("summary_row", 4, "warning")),
@@ -204,6 +209,14 @@ def test_faulty_row_stays_a_row_wherever_it_is(good, bad, place):
 def test_no_row_is_dropped_or_shifted_without_a_word(text, lines, problem):
     report, (table,) = read(text)
     assert (table.lines.to_list(), places(report.problems)) == (lines, [problem])
+
+
+@pytest.mark.parametrize("header", ["x [mm],F [N],t [s]", "x,F,t\nmm,N,s", "mm,N,s\nx,F,t"])
+@pytest.mark.parametrize("first", ["oops,1,2", ",,2", "1,see note,", "n.d.,-,?", "see note,?,oops"])
+def test_faulty_first_row_leaves_the_header_as_it_is(header, first):
+    table = table_of(f"Diameter,5,mm\n{header}\n{first}\n3,4,5\n6,7,8\n")
+    assert [(column.name, column.unit) for column in table.columns] == [("x", "mm"), ("F", "N"), ("t", "s")]
+    assert len(table.lines) == 3
 
 
 def test_levels_named_like_statistics_are_data():

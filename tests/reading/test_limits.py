@@ -73,7 +73,7 @@ def test_unknown_kind_of_file():
     "option", [{"encoding": "klingon"}, {"encoding": "hex"}, {"decimal": ";"}, {"separator": "ab"}]
 )
 def test_bad_settings(option):
-    assert verdict(HEADER + b"1,2\n", **option) == "bad_setting"
+    assert verdict(HEADER + b"1,2\n", **option) == "bad_settings"
 
 
 def edited(extension, part, old, new):

@@ -25,6 +25,7 @@ GRAVITY = 9.80665
         *[(written, "mm^3/(N*m)", 1) for written in ("mm³/Nm", "mm3/N/m", "mm³/N·m", "mm^3 N^-1 m^-1")],
         *[(written, "W/(m^2*K)", 1) for written in ("W/m2K", "W/m²·°C", "Вт/(м²·К)")],
         *[(written, "Hz", 1 / 60) for written in ("rpm", "об/мин", "min-1", "U/min", "1/min")],
+        ("Mm", "mm", 1),
         ("mPa", "Pa", 1e-3),
         ("mN", "N", 1e-3),
         ("MN", "N", 1e6),

@@ -88,7 +88,10 @@ class Block:
             return False
         if self.led_by_labels or self.width == 1:
             return row.filled > 1 or row.fields >= self.width > 1 or row.cells[-1].count(" ") < 2
-        return row.filled > 1 and len(row.cells) > self.values[-1] and " " not in row.cells[row.lead]
+        is_prose = (
+            " " in row.cells[row.lead] and MISSING not in row.kinds and not 2 < row.filled == len(self.values)
+        )
+        return row.filled > 1 and row.fields > self.values[-1] and not is_prose
 
     def is_total(self, row: Row, following: list[Row], *, after_gap: bool) -> bool:
         """Leaves a row of totals or means out, and says so."""

@@ -113,7 +113,7 @@ def _transcode(data: bytes, encoding: str, report: FileReading, *, strict: bool)
         "".encode(encoding)
         decoder = codecs.getincrementaldecoder(encoding)("strict" if strict else "surrogateescape")
     except (LookupError, ValueError) as error:
-        raise Unreadable("bad_setting", f"There is no encoding called {encoding!r}; {_FIX}.") from error
+        raise Unreadable("bad_settings", f"There is no encoding called {encoding!r}; {_FIX}.") from error
     parts: list[bytes] = []
     for start in range(0, len(data), 8 * MIB):
         try:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from rigfit.reading.captions import is_caption_row, is_subheading, names_repeat, with_groups, with_subheadings
 from rigfit.reading.cells import BLANK, MISSING, TEXT, VALUES
@@ -28,15 +28,16 @@ class Header:
     """Rows of words between the units and the data."""
 
 
-def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
-    """The header for a first row of data, among the rows above it."""
-    values = [position for position, kind in enumerate(data.kinds) if kind in VALUES + MISSING]
-    values = values if values[0] in data.values else data.values
+def find_header(above: list[Row], sample: list[Row], separator: str) -> Header | None:
+    """The header for the first rows of data, among the rows above them."""
+    data, values = sample[0], _value_columns(sample)
     stack = _stack(above, data, values, separator)
     if not stack:
         return None
     rows = [row for _, row in stack]
-    units = next((at for at in reversed(range(len(rows))) if is_unit_row(rows[at], values)), None)
+    unit_rows = [at for at, row in enumerate(rows) if is_unit_row(row, values)]
+    # Dashes under a row of units are missing readings.
+    units = max(unit_rows, key=lambda at: (TEXT in rows[at].kinds, at), default=None)
     names = _names_index(rows, units, data, values)
     if names is None:
         units, names = None, _names_index(rows, None, data, values)
@@ -55,9 +56,7 @@ def find_header(above: list[Row], data: Row, separator: str) -> Header | None:
         if separator != " " or rows[units].fields == rows[names].fields:
             headings = with_units(headings, rows[units])
         # Loggers add a row about each channel, such as `Smp` or `Avg`, under the units.
-        while (
-            last + 1 < len(rows) and data.kinds[data.lead] in VALUES and MISSING not in rows[last + 1].kinds
-        ):
+        while last + 1 < len(rows) and data.lead in values and MISSING not in rows[last + 1].kinds:
             last += 1
             remarks.append(rows[last])
     top = stack[first][0]
@@ -97,6 +96,20 @@ def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
 def plain_header(row: Row, index: int) -> Header:
     """A row as the header of a table that has no numbers to go by."""
     return Header(tuple(heading_of(cell) for cell in row.cells), row, index, index + 1)
+
+
+def _value_columns(sample: list[Row]) -> list[int]:
+    """Where the first row has values, and where it lacks one that the next rows have."""
+    first = sample[0]
+    alike = list(takewhile(lambda row: row.has_values and row.fields == first.fields, sample[1:]))
+    values = first.values
+    lacking = (
+        position
+        for position in range(first.fields)
+        if (first.kind(position) == MISSING and position > values[0])
+        or sum(row.kind(position) in VALUES for row in alike) * 2 > len(alike)
+    )
+    return sorted({*values, *lacking})
 
 
 def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> list[tuple[int, Row]]:
@@ -175,7 +188,8 @@ def _names_index(rows: list[Row], units: int | None, data: Row, values: list[int
     if units is not None:
         upper = [at for at in candidates if at < units]
         lower = [at for at in candidates if at == units + 1]
-        if lower and (not upper or _names(rows[lower[0]], values) > _names(rows[upper[-1]], values)):
+        rank = {at: (_names(rows[at], values), not rows[at].has_values) for at in upper + lower}
+        if lower and (not upper or rank[lower[0]] > rank[upper[-1]]):
             return lower[0]
         return upper[-1] if upper else None
     if not candidates:

@@ -5,12 +5,12 @@ shows what it was: a new header, a faulty row, a caption or a footer.
 """
 
 from collections import Counter
-from dataclasses import replace
 
 from rigfit.reading.blocks import Block, open_block
 from rigfit.reading.bodies import Body
 from rigfit.reading.cells import TEXT
 from rigfit.reading.entries import is_comment, looks_like_entry
+from rigfit.reading.gaps import bridge_gap, close_block, leave_out
 from rigfit.reading.headers import Header, find_header, numbered_header, plain_header, with_labelled_units
 from rigfit.reading.limits import MAX_BLOCKS, MAX_CELLS, MAX_IRREGULAR_CELLS, MAX_TEXT_LINES, Unreadable
 from rigfit.reading.rows import Cursor, Row
@@ -56,7 +56,7 @@ class _Scanner:
         if not self.blocks:
             _refuse_bare_numbers(self.gap, 1)
             return self._table_of_words()
-        self._close(self.blocks[-1], self.gap, at_end=True)
+        close_block(self.blocks[-1], self.gap, self.entry_names, at_end=True)
         self.blocks[-1].footer = self.gap
         return self._settle()
 
@@ -67,8 +67,8 @@ class _Scanner:
             row.text.startswith(("# ", "//"))
         ):
             return False
-        header = find_header(self.gap, row, self.cursor.separator)
         above, sample = self.gap, [row, *self.cursor.after(row, 3)]
+        header = find_header(above, sample, self.cursor.separator) if above else None
         if len(sample) > 1 and (numbered := self._numbered(header, row, sample[1])):
             header, above, sample = numbered, [*self.gap, row], sample[1:]
         if header is None:
@@ -118,7 +118,7 @@ class _Scanner:
         header = block.header
         end = above[header.top].start
         if self.blocks:
-            self._close(self.blocks[-1], block.preamble, at_end=False)
+            close_block(self.blocks[-1], block.preamble, self.entry_names, at_end=False)
         while self.blocks and not block.tentative and self._is_preamble(self.blocks[-1], block):
             block.opening = self.blocks.pop().opening
             block.preamble = self.cursor.between(block.opening, end)
@@ -131,13 +131,15 @@ class _Scanner:
         if bare and len(bare[0].cells) == len(block.first.cells):
             block.report("row_left_out", "Numbers above the header were not read as rows.", bare[0].line)
         for row in header.remarks:
-            _leave_out(block, row, harmless=row.lead > block.lead)
+            leave_out(block, row, harmless=row.lead > block.lead)
         for row in above[header.bottom :]:
             if row.kinds and block.is_bad_row(row):
                 block.add(row)
             elif row.kinds:
                 block.preamble.append(row)
                 block.captioned = not looks_like_entry(row)
+                if block.captioned and row.filled > 1:
+                    leave_out(block, row, harmless=False)
         self._append(block)
 
     def _append(self, block: Block) -> None:
@@ -175,8 +177,10 @@ class _Scanner:
             is_entry = row.cells[row.lead] in self.entry_names and (bool(self.gap) or not block.led_by_labels)
             belongs = block.could_hold(row) and not is_entry and not self._stands_apart(block, row, has_text)
         if belongs:
-            after_gap = bool(self.gap)
-            self._take(self._bridge(block, row), row, after_gap=after_gap)
+            gap, self.gap = self.gap, []
+            if (resumed := bridge_gap(block, gap, row, self.entry_names)) is not block:
+                self._append(resumed)
+            self._take(resumed, row, after_gap=bool(gap))
         return belongs
 
     def _stands_apart(self, block: Block, row: Row, has_text: bool) -> bool:
@@ -197,62 +201,6 @@ class _Scanner:
         block.add(row)
         if block.body.rows > before and (shape := block.shape_of(row, quoted=self.quoted)):
             block.body.add_run(self.cursor, shape, row, block.end_of_run(self.cursor))
-
-    def _bridge(self, block: Block, resuming: Row) -> Block:
-        """Settles a gap within a block. Entries or a caption there start a block under the same header."""
-        gap, self.gap = self.gap, []
-        block.blank_gaps += bool(gap)
-        loose = []
-        for row in gap:
-            is_row = row.kinds and (block.could_hold(row) if row.has_values else block.is_bad_row(row))
-            is_row = is_row or (
-                row.has_values and row.fields >= block.width and not looks_like_entry(row) and row.filled > 1
-            )
-            if is_row and not (
-                row.cells[row.lead] in self.entry_names and row.has_values and block.width < 4
-            ):
-                if not block.is_total(row, [], after_gap=True):
-                    block.add(row)
-            elif row.kinds:
-                loose.append(row)
-        starts_block = any(
-            row.cells[row.lead] in self.entry_names or _is_setting(row) for row in loose
-        ) or any(
-            not is_comment(row) and row.filled == 1 and (block.captioned or not gap[0].kinds) for row in loose
-        )
-        if starts_block and not block.tentative:
-            body = Body(block.body.separator)
-            block = replace(block, preamble=loose, first=resuming, body=body, problems=[], notes=[])
-            self._append(block)
-            loose = [row for row in loose if row.kinds[row.lead] != TEXT]
-        for row in loose:
-            _leave_out(block, row, harmless=is_comment(row))
-        return block
-
-    def _close(self, block: Block, gap: list[Row], *, at_end: bool) -> None:
-        """Takes from the gap the faulty rows that end a block, and points out rows that look like data."""
-        adjoining = not gap or gap[0].line != block.last_total + 1
-        rows = list(gap) if not block.tentative or at_end else []
-        for index, row in enumerate(rows):
-            if not row.kinds:
-                adjoining = False
-                continue
-            is_caption = row.filled == 1 and all(other.kinds for other in rows[index + 1 : index + 2])
-            is_entry = not at_end and (row.cells[row.lead] in self.entry_names or is_caption)
-            is_row = block.could_hold(row) if row.has_values else block.is_bad_row(row)
-            if is_row and not is_entry and (adjoining or (at_end and row.has_values and block.led_by_labels)):
-                if not block.is_total(row, [], after_gap=not adjoining):
-                    block.add(row)
-                gap.remove(row)
-            elif at_end and not (row.has_values and block.is_total(row, [], after_gap=True)):
-                doubtful = row.has_values and (
-                    is_row or len(row.cells) == block.width or (adjoining and not index)
-                )
-                doubtful = doubtful or (is_row and block.led_by_labels and row.filled > 1)
-                _leave_out(block, row, harmless=is_comment(row) or not doubtful)
-            elif is_row and not at_end and not is_entry and len(row.cells) == block.width and row.has_values:
-                _leave_out(block, row, harmless=False)
-        block.drop_unlabelled_total()
 
     def _settle(self) -> list[Block]:
         """Of blocks that may all be preambles, the longest is the table."""
@@ -295,20 +243,6 @@ class _Scanner:
 def _shared_names(block: Block, other: Block) -> int:
     names, others = ({heading.name for heading in each.header.headings} - {""} for each in (block, other))
     return len(names & others) + (names == others)
-
-
-def _is_setting(row: Row) -> bool:
-    """Like `# load [N]: 10`, which may change what the rows below it mean."""
-    return looks_like_entry(row) and any(mark in row.text for mark in ":=")
-
-
-def _leave_out(block: Block, row: Row, *, harmless: bool) -> None:
-    shown = " ".join(filter(None, row.cells))[:60]
-    if not harmless:
-        message = f'"{shown}" is no row of the table and was left out. If it is one, mend its cells.'
-        block.report("row_left_out", message, row.line)
-    elif len(block.notes) < 10:
-        block.notes.append(f"Line {row.line} ({shown}) is no row of the table and was passed over.")
 
 
 def _refuse_bare_numbers(rows: list[Row], least: int) -> None:

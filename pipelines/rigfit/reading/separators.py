@@ -41,7 +41,7 @@ def find_separator(data: bytes, stated: str | None) -> str:
         separator = _NAMES.get(stated.lower(), stated)
         if separator not in tuple(_BY_PRIORITY + " "):
             message = f'separator = "{stated}" in rigfit.toml must be one of ",", ";", "|", "tab" or "space".'
-            raise Unreadable("bad_setting", message)
+            raise Unreadable("bad_settings", message)
         return separator
     if declared := _DECLARATION.match(data):
         return declared[1].decode()
@@ -147,7 +147,7 @@ _NUMBER_START = re.compile(rb'(?:^|[\t\n ;|"=])[-+<>]?(?:\d{1,3}(?:[.,]\d{3})+|\
 def find_marks(data: bytes, separator: str, stated: str | None, *, workbook: bool = False) -> Marks:
     """What the numbers anywhere in the first part of a text prove about its decimal mark."""
     if stated not in (None, ".", ","):
-        raise Unreadable("bad_setting", f'decimal = "{stated}" in rigfit.toml must be "." or ",".')
+        raise Unreadable("bad_settings", f'decimal = "{stated}" in rigfit.toml must be "." or ",".')
     if stated == ".":
         return Marks("decimal", "thousands", stated=True)
     if stated == ",":

@@ -19,6 +19,11 @@ def is_unit_row(row: Row, values: list[int]) -> bool:
     """Whether the cells above the values are mostly units."""
     if row.has_values and any(row.cells[position] != "1" for position in row.values):
         return False
+    if any(
+        kind == MISSING and len(cell) > 1 and cell[0] not in "-–—"
+        for kind, cell in zip(row.kinds, row.cells, strict=True)
+    ):
+        return False
     cells = [cell for position in values if (cell := row.cell(position))]
     units = [cell for cell in cells if (cell[0] in "[(" and cell[-1] in "])") or is_written_unit(cell)]
     # A lone word such as `Second` or `Bar A` is a caption.
@@ -26,7 +31,9 @@ def is_unit_row(row: Row, values: list[int]) -> bool:
     if not units or is_caption:
         return False
     if row.lead < values[0] and row.kinds[row.lead] == TEXT and not UNIT_LABEL.search(row.cells[row.lead]):
-        return all(cell[0] in "[(" for cell in [row.cells[row.lead], *units])
+        label = row.cells[row.lead]
+        if not is_written_unit(label) or label in _SYMBOLS_OF_QUANTITIES or label.lower() in _NAMES_AS_WELL:
+            return all(cell[0] in "[(" for cell in [label, *units])
     if all(cell in "-–—1" for cell in units):
         return row.kinds[row.lead] == MISSING and len(units) == len(cells) == len(values)
     telling = [unit for unit in units if len(unit) > 1 and unit.lower() not in _NAMES_AS_WELL]

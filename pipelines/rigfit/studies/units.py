@@ -48,9 +48,9 @@ def conversion(written: str, stored: str, *, difference: bool = False) -> Conver
         return Conversion()
     try:
         source = _parse(written)
-    except UnitError as error:
-        # `mpa` in a column that is kept in MPa has only lost its capitals.
-        if isinstance(error.__cause__, LostCase) and written.strip() == stored.lower():
+    except UnitError:
+        # `mpa` in a column kept in MPa, or `Mm` in one kept in mm, is the stored unit but for its case.
+        if written.strip() in (stored.lower(), stored.title()):
             return Conversion()
         raise
     target = _parse(stored)
