@@ -1,4 +1,4 @@
-"""`make bench`, or some of it: `make bench BENCH="clean updates"`. Prints the tables of docs/performance.md."""
+"""`make bench`, or some of it: `make bench BENCH="clean updates"`. Prints a Markdown table."""
 
 import os
 import platform
@@ -88,9 +88,8 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (clean, instrument, large, mixed, updates, serve)}
     if unknown := set(sys.argv[1:]) - parts.keys():
         sys.exit(f"There is no {', '.join(unknown)}. Choose from: {', '.join(parts)}.")
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}\n")
     _row("Workload", "Rigfit", "Per-file script", "Batched script", "Reading alone", "Per-file / Rigfit")
     print("|---" * 6 + "|")
     for chosen in sys.argv[1:] or parts:

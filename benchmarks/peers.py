@@ -1,7 +1,7 @@
 """What a lab could write instead: `python -m benchmarks.peers per_file|batched|read FOLDER [instrument]`.
 
-They are told the files' layout, fit one model from a good start, and keep no history, flags, bands or residuals.
-Each imports its own libraries, so that none pays for another's.
+They are told the files' layout, fit one model from a good start, and keep no history, flags, bands
+or residuals. Each imports its own libraries, so that none pays for another's.
 """
 
 import sys

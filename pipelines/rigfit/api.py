@@ -50,7 +50,15 @@ class FitResult:
         """Points, curve, bands and residuals of each fit, or of those of one series or model."""
         from rigfit.report.notebook import plot_result
 
-        return plot_result(self.fits, self.curves, self.residuals, self._catalog, series=series, model=model)
+        return plot_result(
+            self.fits,
+            self.curves,
+            self.residuals,
+            self._catalog,
+            series=series,
+            model=model,
+            coefficients=self.coefficients,
+        )
 
 
 def fit(

@@ -31,6 +31,12 @@ def replacing(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def remove_drafts(folder: Path) -> None:
+    """Clears what a kill left behind."""
+    for draft in folder.glob(".*.draft"):
+        draft.unlink(missing_ok=True)
+
+
 def write_text(target: Path, text: str, encoding: str = "utf-8") -> None:
     with replacing(target) as draft:
         draft.write_text(text, encoding=encoding, errors="backslashreplace", newline="")

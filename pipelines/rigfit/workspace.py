@@ -56,6 +56,14 @@ class Workspace:
         return self.warehouse / "originals"
 
     @property
+    def coefficients(self) -> Path:
+        return self.warehouse / "coefficients"
+
+    @property
+    def snapshots(self) -> Path:
+        return self.warehouse / "snapshots"
+
+    @property
     def report(self) -> Path:
         return self.warehouse / "report"
 

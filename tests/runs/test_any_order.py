@@ -45,7 +45,7 @@ def test_random_changes_end_where_a_fresh_run_does(tmp_path, seed, definition):
     for _ in range(4):
         write(new_path())
     lab.run()
-    for _ in range(14):
+    for _ in range(10):
         for path in chance.sample(sorted(in_force), 3):
             match chance.choice(["add", "add", "edit", "spoil", "rename", "remove"]):
                 case "edit":

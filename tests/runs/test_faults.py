@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import rigfit
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.run import open_run
 from rigfit.pipeline.workers import Workers
+from rigfit.progress import Progress
 from support.lab import as_plain_user
 from support.springs import BAD_TABLE, FOLDER, spring_table, statuses, stiffnesses, with_springs
 
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX links, li
 
 @contextmanager
 def analyst(lab, code):
-    """Another process, which has run this code with `path` as the warehouse and stays until the block ends."""
+    """Another process that has run this code, with `path` the warehouse, and stays for the block."""
     script = (
         f"import duckdb, os, sys\npath = sys.argv[1]\n{code}\nprint('ready', flush=True)\nsys.stdin.read()"
     )
@@ -74,7 +75,8 @@ def test_a_refused_swap_waits_and_status_says_so(lab):
     refusing = (
         "import sys\nfrom rigfit.cli import main\n"
         "def refuse(event, args):\n"
-        "    if event == 'os.rename' and str(args[1]).endswith('warehouse/lab.duckdb'): raise PermissionError(13, 'in use')\n"
+        "    if event == 'os.rename' and str(args[1]).endswith('warehouse/lab.duckdb'):\n"
+        "        raise PermissionError(13, 'in use')\n"
         "sys.addaudithook(refuse)\nmain()"
     )
     done = subprocess.run(

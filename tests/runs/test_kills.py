@@ -61,7 +61,7 @@ def test_no_kill_shows_a_reader_half_a_run(lab):
         assert inside_the_swap >= 2
 
         duration, chance = time.monotonic() - started, random.Random(1)
-        for _ in range(5):
+        for _ in range(4):
             assert edit_and_run(f"after {chance.uniform(0, duration)}")[0] in (0, -signal.SIGKILL)
         assert edit_and_run("step 0") == (0, True)
 

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from rigfit import RigfitError
-from rigfit.pipeline.launch import run_workspace
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.orchestration.launch import run_workspace
+from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.workers import batched
+from rigfit.progress import Progress
 from support.lab import Lab
 from support.springs import BAD_TABLE, DEFINITION, FOLDER, STUDY, spring_table, stiffnesses
 

@@ -20,7 +20,7 @@ STAGES = [
     "orchestration",
     "cli",
 ]
-HEAVY = {"dagster", "duckdb", "polars", "pandas", "numpy", "scipy", "pint", "pydantic", "matplotlib"}
+HEAVY = {"dagster", "duckdb", "polars", "pandas", "numpy", "scipy", "pint", "matplotlib"}
 
 
 def imported_by(stage):

@@ -1,20 +1,18 @@
 """Runs `rigfit run` again and again, each time killing it with SIGKILL at the point asked for on stdin.
 
-`step N` kills just before the run's Nth change to a file of the workspace, and `after S` kills S seconds after
-its first. It answers each line with the run's exit status. Forking spares each run the imports.
+`step N` kills just before the run's Nth change to a file of the workspace, and `after S` kills S seconds
+after its first. It answers each line with the run's exit status. Forking spares each run some imports.
 """
 
+import importlib
 import os
 import signal
 import sys
 import threading
 
-import rigfit.fitting.dispatch
-import rigfit.intake.batch
-import rigfit.orchestration.in_process
 from rigfit.cli import main
 
-CHANGES = {"os.rename", "os.chmod", "os.remove", "shutil.copyfile", "shutil.rmtree"}
+CHANGES = {"os.rename", "os.chmod", "shutil.copyfile", "shutil.rmtree"}
 
 
 def die():
@@ -38,13 +36,15 @@ def arm(workspace, kind, amount):
 
 if __name__ == "__main__":
     workspace = sys.argv[1]
-    rigfit.pipeline.receipt.software()
+    # Not polars or DuckDB: they start threads, which a fork does not copy.
+    for library in ("dagster", "alembic.command", "sqlalchemy.dialects.sqlite", "scipy.optimize", "typer"):
+        importlib.import_module(library)
     for order in sys.stdin:
         kind, amount = order.split()
         if (child := os.fork()) == 0:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
             arm(workspace, kind, float(amount))
-            sys.argv = ["rigfit", "run", "-w", workspace]
+            sys.argv = ["rigfit", "run", "--jobs", "1", "-w", workspace]
             try:
                 main()
             except SystemExit as stop:

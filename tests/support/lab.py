@@ -9,8 +9,9 @@ from contextlib import closing
 import pytest
 
 import rigfit
-from rigfit.pipeline.launch import run_workspace
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.orchestration.launch import run_workspace
+from rigfit.pipeline.options import RunOptions
+from rigfit.progress import Progress
 from rigfit.warehouse.standing import records
 from rigfit.workspace import Workspace
 from support.reference import CHECKOUT
@@ -47,7 +48,7 @@ class Lab:
 
     def run(self, **options):
         """A run through the Dagster assets, in this process."""
-        return run_workspace(self.workspace, RunOptions(**options), Progress())
+        return run_workspace(self.workspace, RunOptions(**{"jobs": 1} | options), Progress())
 
     def command(self, name, *arguments, **keywords):
         return rigfit_command(name, "-w", self.root, *arguments, **keywords)

@@ -55,8 +55,11 @@ def graphql(port, query):
         return json.load(response)["data"]
 
 
-LAST_CHECK = """{ assetCheckExecutions(assetKey: {path: ["bench", "measurements"]}, checkName: "files_valid", limit: 1)
-    { status evaluation { description } } }"""
+LAST_CHECK = """{
+    assetCheckExecutions(assetKey: {path: ["bench", "measurements"]}, checkName: "files_valid", limit: 1) {
+        status evaluation { description }
+    }
+}"""
 
 
 def test_a_dropped_file_is_published_and_the_schedule_writes_its_table(lab):

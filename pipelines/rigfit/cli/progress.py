@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rigfit.cli.terminal import say, visible
-from rigfit.pipeline.options import Progress
+from rigfit.progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress

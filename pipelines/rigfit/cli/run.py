@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from rigfit.cli.progress import terminal_progress
 from rigfit.cli.terminal import plural, say
-from rigfit.pipeline.launch import run_workspace
+from rigfit.orchestration.launch import run_workspace
 from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.receipt import Receipt
 from rigfit.workspace import Workspace

@@ -24,19 +24,12 @@ def status_command(workspace: Workspace, *, everything: bool) -> int:
     limit = None if everything else SHORT_LIST
     with closing(open_published(workspace.database)) as connection:
         run = standing.last_run(connection)
-        say(
-            f"Last run: {cell(run['finished_at'])} UTC ({run['trigger']}); {plural(run['files_read'], 'file')} read,"
-            f" {plural(run['coefficients_changed'], 'coefficient')} new or changed."
-        )
+        read, changed = plural(run["files_read"], "file"), plural(run["coefficients_changed"], "coefficient")
+        say(f"Last run: {cell(run['finished_at'])} UTC ({run['trigger']}); {read} read, {changed} changed.")
         print_counts(standing.counts(connection))
         rejections = standing.rejections(connection)
         print_rejections(rejections, limit)
-        moved = [
-            f"{_fit_name(row)}: {row['name']} went from {cell(row['old_value'])} ({cell(row['old_ci_low']) or 'open'}"
-            f" to {cell(row['old_ci_high']) or 'open'}) to {cell(row['new_value'])} on"
-            f" {row['changed_at']:%Y-%m-%d}; cause: {row['cause']}"
-            for row in standing.departures(connection)
-        ]
+        moved = [_describe_move(row) for row in standing.departures(connection)]
         _print_list("Moved out of their earlier interval", moved, limit)
         fits = [
             f"{_fit_name(row)}: {cell(row['flags']) or row['status']}. {row['message']}"
@@ -49,6 +42,14 @@ def status_command(workspace: Workspace, *, everything: bool) -> int:
         ]
         _print_list("Warnings", warned, limit)
     return 1 if rejections else 0
+
+
+def _describe_move(row: Mapping[str, object]) -> str:
+    interval = " to ".join(cell(row[end]) or "open" for end in ("old_ci_low", "old_ci_high"))
+    return (
+        f"{_fit_name(row)}: {row['name']} went from {cell(row['old_value'])} ({interval})"
+        f" to {cell(row['new_value'])} on {cell(row['changed_at'])}; cause: {row['cause']}"
+    )
 
 
 def _fit_name(row: Mapping[str, object]) -> str:

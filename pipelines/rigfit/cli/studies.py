@@ -2,6 +2,7 @@
 
 from rigfit.cli.terminal import cell, print_table, say
 from rigfit.studies.catalog import Catalog
+from rigfit.studies.dimensions import dimension_faults
 from rigfit.studies.spec import Column, Model, Study
 
 
@@ -47,6 +48,9 @@ def describe_study(study: Study) -> None:
         say()
     for note in study.notes:
         _say_paragraph(f"Note: {note}")
+    # Only a warning: an empirical law may be bound to its units on purpose.
+    for fault in () if study.built_in else dimension_faults(study):
+        say(f"Check the units: {fault.describe()}", error=True)
 
 
 def _say_paragraph(text: str, indent: str = "") -> None:
@@ -69,9 +73,8 @@ def _range(column: Column) -> str:
 
 def _describe_model(name: str, model: Model) -> None:
     say()
-    say(
-        f"Model {name}{f' ({model.origin})' if model.origin else ''}{f': {model.title}' if model.title else ''}"
-    )
+    origin = f" ({model.origin})" if model.origin else ""
+    say(f"Model {name}{origin}: {model.title}".removesuffix(": "))
     for line in (*model.formula, model.where and f"where {model.where}", model.description):
         _say_paragraph(line or "", "  ")
     for key, quantity in model.coefficients.items():

@@ -35,7 +35,7 @@ def raw_sensor(
 
     @dg.sensor(job_name=job_name, minimum_interval_seconds=1, default_status=dg.DefaultSensorStatus.RUNNING)
     def watch_raw(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Starts a run when a file has come, changed or gone and stopped growing, or a study file has changed."""
+        """Starts a run when a file or a study file has come, changed or gone, and has stopped growing."""
         try:
             now = family_fingerprints(workspace, settings.watch.settle_seconds)
         except RigfitError as error:

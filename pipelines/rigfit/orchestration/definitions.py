@@ -1,4 +1,4 @@
-"""What Dagster loads: the definitions of the workspace named by RIGFIT_WORKSPACE, or of the current folder."""
+"""What Dagster loads: the workspace named by RIGFIT_WORKSPACE, or else the current folder."""
 
 import os
 from collections.abc import Iterator
@@ -9,10 +9,11 @@ import dagster as dg
 from rigfit.orchestration.assets import pipeline_assets
 from rigfit.orchestration.automation import pruning_job, raw_sensor
 from rigfit.orchestration.outputs import dated_coefficients, report
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.run import Run, open_run
 from rigfit.pipeline.workers import Workers
 from rigfit.problems import RigfitError
+from rigfit.progress import Progress
 from rigfit.settings import Settings, load_settings
 from rigfit.workspace import Workspace
 

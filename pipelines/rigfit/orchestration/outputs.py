@@ -12,7 +12,7 @@ from rigfit.warehouse.snapshots import write_snapshot
 REPORT = "report"
 
 
-@dg.asset(name=REPORT, group_name="publishing", deps=[WAREHOUSE], kinds={"matplotlib"})
+@dg.asset(name=REPORT, group_name="publishing", deps=[WAREHOUSE])
 def report(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
     """Static pages and plots in warehouse/report."""
     from rigfit.report.site import write_report
@@ -27,6 +27,6 @@ def report(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
 def dated_coefficients(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
     """The coefficients as they stand, and what moved since the last such table, in warehouse/snapshots."""
     with closing(open_published(run.workspace.database)) as connection:
-        table, moved = write_snapshot(connection, run.workspace.warehouse / "snapshots")
+        table, moved = write_snapshot(connection, run.workspace.snapshots)
     metadata = {"table": dg.MetadataValue.path(table), "moved": len(moved), "what_moved": as_table(moved)}
     return dg.MaterializeResult(metadata=metadata)

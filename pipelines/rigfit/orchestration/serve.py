@@ -28,7 +28,7 @@ STOP_SECONDS = 15
 
 
 def serve_workspace(workspace: Workspace, port: int, say: Callable[[str], None]) -> None:
-    """Returns on SIGINT or SIGTERM. If a part dies, it stops the rest and raises, for a supervisor to restart."""
+    """Returns on SIGINT or SIGTERM. If a part dies, it stops the rest and raises."""
     definitions.workspace_definitions(
         workspace
     )  # A fault in the settings is best told before anything starts.

@@ -1,4 +1,4 @@
-"""What a run is asked to do, and how it tells of its progress."""
+"""What a run is asked to do."""
 
 from dataclasses import dataclass
 
@@ -12,13 +12,3 @@ class RunOptions:
     scheduler: str | None = None
     jobs: int | None = None
     """Worker processes; None chooses by the size of the work."""
-
-
-class Progress:
-    """Shows nothing. The command line has one that draws a bar."""
-
-    def begin(self, activity: str, total: int) -> None: ...
-
-    def advance(self, count: int) -> None: ...
-
-    def say(self, message: str) -> None: ...

@@ -7,16 +7,18 @@ from dataclasses import dataclass, replace
 
 from filelock import FileLock, Timeout
 
+from rigfit.durable import remove_drafts
 from rigfit.pipeline.fit_stage import fit_family
 from rigfit.pipeline.intake_stage import take_in_jobs, withdraw
 from rigfit.pipeline.ledger import UNSORTED, Ledger
 from rigfit.pipeline.notes import update_notes
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.receipt import load_receipt, save_receipt, software
 from rigfit.pipeline.scan import Scan, scan_for_run
 from rigfit.pipeline.session import Session
 from rigfit.pipeline.workers import Workers
 from rigfit.problems import Problem, RigfitError
+from rigfit.progress import Progress
 from rigfit.studies.catalog import Catalog
 from rigfit.warehouse import files, history, measurements, relations, series, standing
 from rigfit.warehouse.access import open_published
@@ -58,6 +60,8 @@ def open_run(
         if scan is None or _published_since(workspace, scan):
             scan = scan_for_run(workspace, options)
         last_run_finished = load_receipt(workspace) is not None
+        for folder in (workspace.originals, workspace.coefficients, workspace.snapshots, workspace.state):
+            remove_drafts(folder)
         staging = Staging(workspace)
         stack.callback(staging.discard)
         run = Run(workspace, options, progress, workers, staging, scan)
@@ -79,8 +83,8 @@ def plain_errors(workspace: Workspace) -> Iterator[None]:
         raise RigfitError(f"Another run has held {workspace.root} for an hour. Try again later.") from error
     except (OSError, *STORAGE_ERRORS) as error:
         raise RigfitError(
-            f"The run could not write to {workspace.warehouse}: {error}\nWhat was published is whole. Check the"
-            " free space and the permissions there, then run again."
+            f"The run could not write to {workspace.warehouse}: {error}\nWhat was published is whole."
+            " Check the free space and the permissions there, then run again."
         ) from error
 
 
@@ -104,8 +108,9 @@ class Run:
         ledger = Ledger(files.load_records(staging), scan, catalog)
         if ledger.records and not (scan.files or scan.unsettled or options.allow_empty):
             raise RigfitError(
-                f"{workspace.raw} is empty, yet the warehouse has {len(ledger.records)} file(s) from it. If it is"
-                " on a share, mount that. Nothing was withdrawn; to withdraw them all, run with --allow-empty."
+                f"{workspace.raw} is empty, yet the warehouse has {len(ledger.records)} file(s) from it."
+                " If it is on a share, mount that. Nothing was withdrawn; to withdraw every file, run with"
+                " --allow-empty."
             )
         record = history.RunRecord(str(uuid.uuid4()), history.utc_now(), options.trigger, software())
         self.session = Session(
@@ -219,10 +224,10 @@ class Run:
         history.record_run(staging, record)
 
     def _export(self, studies: list[str] | None) -> bool:
-        """The warehouse is published by now, so a table that is open in a spreadsheet must not fail the run."""
+        """The warehouse is published by now, so a table left open in Excel must not fail the run."""
         try:
             with closing(open_published(self.workspace.database)) as connection:
-                export_coefficients(connection, self.workspace.warehouse / "coefficients", studies)
+                export_coefficients(connection, self.workspace.coefficients, studies)
         except (OSError, RigfitError) as error:
             self.session.progress.say(
                 f"warehouse/coefficients is not up to date; the next run tries again. {error}"

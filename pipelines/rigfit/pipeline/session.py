@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from rigfit.pipeline.ledger import Ledger
-from rigfit.pipeline.options import Progress
 from rigfit.pipeline.workers import Workers
+from rigfit.progress import Progress
 from rigfit.studies.catalog import Catalog
 from rigfit.warehouse import measurements
 from rigfit.warehouse.history import RunRecord

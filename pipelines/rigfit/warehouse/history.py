@@ -35,7 +35,8 @@ def utc_now() -> datetime:
 
 def last_software(staging: Staging) -> str | None:
     """The software of the last run, or None in a new warehouse."""
-    return staging.execute("SELECT arg_max(software, finished_at) FROM runs")[0][0]  # type: ignore[no-any-return]
+    [(software,)] = staging.execute("SELECT arg_max(software, finished_at) FROM runs")
+    return str(software) if software else None
 
 
 def studies_in_force(staging: Staging) -> dict[str, str]:
@@ -54,7 +55,8 @@ def record_studies(staging: Staging, definitions: Mapping[str, str | None], mome
         list(definitions.items()), schema={"study": pl.String, "definition": pl.String}, orient="row"
     )
     staging.execute(
-        "UPDATE study_history SET valid_to = ? WHERE valid_to IS NULL AND study IN (SELECT study FROM changed)",
+        "UPDATE study_history SET valid_to = ?"
+        " WHERE valid_to IS NULL AND study IN (SELECT study FROM changed)",
         [moment],
         changed=changed,
     )
@@ -105,7 +107,8 @@ CREATE TEMP TABLE compared AS
     SELECT fit_id, name, {_unchanged()} AS unchanged
     FROM (FROM coefficient_history SEMI JOIN causes USING (fit_id) WHERE valid_to IS NULL) h
     FULL JOIN (FROM coefficients SEMI JOIN causes USING (fit_id)) c USING (fit_id, name);
-CREATE TEMP TABLE changes AS SELECT fit_id, name, cause FROM compared JOIN causes USING (fit_id) WHERE NOT unchanged;
+CREATE TEMP TABLE changes AS
+    SELECT fit_id, name, cause FROM compared JOIN causes USING (fit_id) WHERE NOT unchanged;
 
 -- The published number stays to its last digit, so that it always equals its row in history.
 UPDATE coefficients c SET value = h.value, std_error = h.std_error, ci_low = h.ci_low, ci_high = h.ci_high
@@ -124,7 +127,8 @@ def record_coefficients(staging: Staging, run: RunRecord) -> int:
         [run.finished_at],
     )
     staging.execute(
-        "INSERT INTO coefficient_history BY NAME SELECT c.*, cause, study_sha256, ? AS valid_from, ? AS run_id"
+        "INSERT INTO coefficient_history BY NAME"
+        " SELECT c.*, cause, study_sha256, ? AS valid_from, ? AS run_id"
         " FROM coefficients c JOIN changes USING (fit_id, name) JOIN store.fits USING (fit_id)",
         [run.finished_at, run.run_id],
     )

@@ -24,7 +24,7 @@ def check_format(connection: Connection) -> int:
         [(version,)] = connection.execute("SELECT format_version FROM warehouse_format").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException, ValueError) as error:
         raise FormatError(
-            "warehouse/lab.duckdb is not a Rigfit warehouse. It was left as it is; move it away to start anew."
+            "warehouse/lab.duckdb is no Rigfit warehouse. It was left as it is; move it away to start anew."
         ) from error
     if version > FORMAT_VERSION:
         raise FormatError(

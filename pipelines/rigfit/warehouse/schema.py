@@ -132,7 +132,7 @@ VIEWS = [
     ),
     Relation(
         "provenance",
-        "One row for each fit and each measurement that it looked at, with the file's hash and the study file",
+        "One row for each fit and each measurement that it looked at, with the file's hash and the study",
         "fit_id path line used sha256 study_sha256 definition",
         source="store.points JOIN store.fits f USING (fit_key) JOIN store.files USING (file_key)"
         " JOIN study_history h ON h.study = f.study AND h.valid_to IS NULL",

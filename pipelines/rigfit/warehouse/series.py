@@ -106,7 +106,7 @@ DELETE FROM store.series WHERE series_key IN (SELECT series_key FROM due)
 
 CREATE OR REPLACE TEMP TABLE renamed AS
     SELECT series_key, group_key, study,
-        CASE WHEN count(*) OVER (PARTITION BY study, short_name) > 1 THEN full_name ELSE short_name END AS new_name
+        if(count(*) OVER (PARTITION BY study, short_name) > 1, full_name, short_name) AS new_name
     FROM store.series WHERE study IN (SELECT study FROM due) QUALIFY new_name <> series;
 UPDATE store.series s SET series = new_name FROM renamed r WHERE s.series_key = r.series_key;
 INSERT INTO due SELECT series_key, group_key, study, 1 FROM renamed;

@@ -45,7 +45,8 @@ def counts(connection: Connection, family: str | None = None) -> dict[str, int]:
         " count(*) FILTER (status = 'rejected') AS files_rejected,"
         " count(*) FILTER (status = 'duplicate') AS files_duplicate,"
         f" coalesce(sum(row_count), 0) AS measurements FROM files WHERE {chosen}),"
-        " (SELECT count(*) FILTER (status = 'ok') AS fits_ok, count(*) FILTER (status = 'flagged') AS fits_flagged,"
+        " (SELECT count(*) FILTER (status = 'ok') AS fits_ok,"
+        " count(*) FILTER (status = 'flagged') AS fits_flagged,"
         f" count(*) FILTER (status = 'refused') AS fits_refused FROM fits WHERE {chosen}),"
         " (SELECT count(*) AS warnings FROM problems JOIN files USING (path)"
         f" WHERE severity = 'warning' AND {chosen})",

@@ -3,10 +3,11 @@
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from rigfit.pipeline.options import Progress, RunOptions
+from rigfit.pipeline.options import RunOptions
 from rigfit.pipeline.receipt import Receipt, nothing_new
 from rigfit.pipeline.scan import scan_for_run
 from rigfit.pipeline.workers import Workers
+from rigfit.progress import Progress
 from rigfit.workspace import Workspace
 
 if TYPE_CHECKING:
