@@ -25,7 +25,6 @@ GRAVITY = 9.80665
         *[(written, "mm^3/(N*m)", 1) for written in ("mm³/Nm", "mm3/N/m", "mm³/N·m", "mm^3 N^-1 m^-1")],
         *[(written, "W/(m^2*K)", 1) for written in ("W/m2K", "W/m²·°C", "Вт/(м²·К)")],
         *[(written, "Hz", 1 / 60) for written in ("rpm", "об/мин", "min-1", "U/min", "1/min")],
-        ("Mm", "mm", 1),
         ("mPa", "Pa", 1e-3),
         ("mN", "N", 1e-3),
         ("MN", "N", 1e6),
@@ -123,3 +122,7 @@ def test_pint_knows_every_name_and_agrees_on_every_multiple():
     assert [name for name in names if name not in registry()] == []
     for name, (base, multiple) in unit_words.MULTIPLES.items():
         assert registry().Quantity(1, name).to(base).magnitude == multiple
+
+
+def test_title_case_of_the_stored_unit_is_that_unit():
+    assert conversion("Mm", "mm") == Conversion()
