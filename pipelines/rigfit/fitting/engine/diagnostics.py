@@ -6,7 +6,7 @@ import numpy as np
 
 from rigfit.fitting.engine.correlation import Spectrum, spectrum_of
 from rigfit.fitting.engine.observations import Observations
-from rigfit.fitting.engine.outliers import find_outliers
+from rigfit.fitting.engine.outliers import are_spikes, find_outliers
 from rigfit.fitting.engine.quantiles import f_quantile
 from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.flags import Flag
@@ -29,13 +29,18 @@ def diagnose(
     if dof < 1 or sqrt(rss / problem.size) <= _NEGLIGIBLE * span / sqrt(problem.size) + 1e-13 * extent:
         return flags, None
     outliers = find_outliers(residuals, span, extent, spectrum is not None)
+    strays = False
+    if outliers is not None and spectrum is not None:
+        # In a log, readings that stray together show the curve's shape, not a bad reading.
+        spikes = outliers[are_spikes(residuals.values, outliers)]
+        strays, outliers = len(spikes) < len(outliers), spikes if spikes.size else None
     if outliers is not None:
         outliers = seen.in_series(outliers if residuals.rows is None else residuals.rows[outliers])
         flags[Flag.OUTLIER] = _outlier_message(seen, outliers)
     if sqrt(rss / dof) <= _NEGLIGIBLE * span:
         return flags, outliers
     if spectrum is not None:
-        patterned = _misses_shape(spectrum, span if problem.columns else extent)
+        patterned = strays or _misses_shape(spectrum, span if problem.columns else extent)
     else:
         patterned = _is_patterned(residuals, rss, dof)
         if message := _lack_of_fit(residuals, rss, dof):

@@ -8,7 +8,7 @@ from rigfit.fitting.engine.descent import descend
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.quantiles import t_quantile
 from rigfit.fitting.engine.residuals import Residuals
-from rigfit.fitting.series import Floats, Indices
+from rigfit.fitting.series import Floats, Indices, Mask
 
 _CHANCE = 0.008
 _SHORT = 12
@@ -55,6 +55,16 @@ def find_outliers(fitted: Residuals, span: float, extent: float, logged: bool) -
         residuals, basis = _without(worst, residuals, basis, float(freedom[worst]))
         dof -= 1
     return np.array(removed[:proven]) if proven else None
+
+
+def are_spikes(residuals: Floats, rows: Indices) -> Mask:
+    """Which of these rows stand out from the readings on each side of them."""
+    around = np.abs(rows[:, None] + np.arange(-4, 5))
+    around = np.clip(np.minimum(around, 2 * (len(residuals) - 1) - around), 0, None)
+    spikes: Mask = np.abs(residuals[rows] - np.median(residuals[around], axis=1)) > 0.6 * np.abs(
+        residuals[rows]
+    )
+    return spikes
 
 
 def _refitted(fitted: Residuals, row: int) -> float | None:
