@@ -46,11 +46,12 @@ def read(paths: list[Path], instrument: bool, database: Path) -> Any:
     import polars as pl
 
     layout: dict[str, Any] = {"separator": ";", "decimal_comma": True, "skip_lines": PREAMBLE_LINES}
+    layout["encoding"] = "utf8-lossy"
     return pl.scan_csv(
         paths,
         schema={"t": pl.Float64, "y": pl.Float64},
         include_file_paths="path",
-        **(layout | {"encoding": "utf8-lossy"} if instrument else {}),
+        **(layout if instrument else {}),
     ).collect()
 
 

@@ -132,7 +132,10 @@ def _result(tables: Tables, intake: Intake | None = None, catalog: Catalog | Non
         for found in verdict.problems
     ]
     return FitResult(
-        *(_as_pandas(frame) for frame in (tables.fits, tables.coefficients, tables.curves, tables.residuals)),
+        fits=_as_pandas(tables.fits),
+        coefficients=_as_pandas(tables.coefficients),
+        curves=_as_pandas(tables.curves),
+        residuals=_as_pandas(tables.residuals),
         problems=pd.DataFrame(
             problems, columns=["path", "line", "column_name", "severity", "code", "message"]
         ),

@@ -1,7 +1,7 @@
 """The pipeline as Dagster assets. Each only calls a stage of the run and reports its counts."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
@@ -11,6 +11,12 @@ from rigfit.warehouse import standing
 
 RAW_FILES, UNSORTED_FILES, WAREHOUSE = "raw_files", "unsorted_files", "warehouse"
 _SHOWN_ROWS = 200
+
+if TYPE_CHECKING:
+    Materialised = dg.MaterializeResult[None]
+else:
+    # Dagster takes only the bare class as the return type of an asset that has checks.
+    Materialised = dg.MaterializeResult
 
 
 def as_table(rows: Sequence[Mapping[str, Any]]) -> dg.MetadataValue[Any]:
@@ -55,7 +61,7 @@ def _files_check(asset: dg.AssetKey) -> dg.AssetCheckSpec:
         dg.AssetCheckSpec("study_files_valid", asset=RAW_FILES, description="schemas/ has no fault.")
     ],
 )
-def raw_files(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
+def raw_files(run: dg.ResourceParam[Run]) -> Materialised:
     """The files in raw/, set against what the warehouse has taken in."""
     ledger = run.session.ledger
     rejected = standing.rejections(run.session.staging.connection)
@@ -71,7 +77,7 @@ def raw_files(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
 
 
 @dg.asset(group_name="intake", deps=[raw_files], check_specs=[_files_check(dg.AssetKey(UNSORTED_FILES))])
-def unsorted_files(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
+def unsorted_files(run: dg.ResourceParam[Run]) -> Materialised:
     """Files outside any study's folder. Each one's study is found from its columns."""
     read = run.take_in(UNSORTED)
     return dg.MaterializeResult(metadata={"files_read": read}, check_results=[_files_verdict(run, UNSORTED)])
@@ -94,7 +100,7 @@ def family_assets(family: str) -> list[dg.AssetsDefinition]:
         check_specs=[_files_check(key)],
         description=f"Validated measurements of the {family} studies, in stored units.",
     )
-    def measurements(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
+    def measurements(run: dg.ResourceParam[Run]) -> Materialised:
         read = run.take_in(family)
         counts = standing.counts(run.session.staging.connection, family)
         return dg.MaterializeResult(
@@ -109,7 +115,7 @@ def family_assets(family: str) -> list[dg.AssetsDefinition]:
         kinds={"scipy"},
         description=f"Coefficients and curves of the {family} studies. The asset `warehouse` publishes them.",
     )
-    def fits(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
+    def fits(run: dg.ResourceParam[Run]) -> Materialised:
         made = run.fit(family)
         connection = run.session.staging.connection
         counts = {k: v for k, v in standing.counts(connection, family).items() if k.startswith("fits")}
@@ -129,7 +135,7 @@ def _warehouse_asset(upstream: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
         kinds={"duckdb"},
         check_specs=[dg.AssetCheckSpec("coefficients_stable", asset=WAREHOUSE, description=stable)],
     )
-    def warehouse(run: dg.ResourceParam[Run]) -> dg.MaterializeResult:
+    def warehouse(run: dg.ResourceParam[Run]) -> Materialised:
         """warehouse/lab.duckdb, built aside and swapped in."""
         outcome = run.publish()
         moved = dg.AssetCheckResult(

@@ -61,7 +61,7 @@ def unreadable(error: OSError) -> Problem:
 
 
 def scan_raw(workspace: Workspace, *, hashing: Hashing = "changed", settle_seconds: float = 0) -> Scan:
-    """Lists `raw/`. A file is unsettled while it is open for writing, or has changed that recently."""
+    """Lists `raw/`. A file is unsettled while it is open for writing, or changed that recently."""
     sightings = Sightings(workspace.state / "sightings.json", time.time())
     scanner = _Scanner(workspace.raw, sightings, hashing, settle_seconds)
     try:

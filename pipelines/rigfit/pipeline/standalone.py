@@ -92,7 +92,7 @@ def as_tables(records: Sequence[FitRecords], paths: Mapping[int, str]) -> Tables
     fits, coefficients = (
         frame.sort("study", "series", maintain_order=True) for frame in (fits, coefficients)
     )
-    identity = fits.select("fit_key", *FIT_IDENTITY.split())
+    identity: pl.DataFrame = fits.select("fit_key", *FIT_IDENTITY.split())
     residual = pl.col("observed") - pl.col("fitted")
     points = points.with_columns(
         path=pl.col("file_key").replace_strict(dict(paths), return_dtype=pl.String),

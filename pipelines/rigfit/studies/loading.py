@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections.abc import Collection
 from functools import lru_cache
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -37,7 +38,7 @@ def load_study(
         raise StudyError(study_id, describe_errors(error)) from error
 
     columns = _with_automatic_columns(declared)
-    filled = {
+    filled: dict[str, Any] = {
         "columns": columns,
         "models": {name: _with_all_parameters(model, columns) for name, model in declared.models.items()},
     }

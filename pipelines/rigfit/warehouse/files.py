@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -38,7 +38,7 @@ class FileRecord:
 
 
 _COLUMNS = [field.name for field in fields(FileRecord)]
-_TYPES = {
+_TYPES: dict[str, Any] = {
     "file_key": pl.Int32,
     "size": pl.Int64,
     "row_count": pl.Int64,

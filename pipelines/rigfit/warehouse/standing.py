@@ -33,7 +33,10 @@ def rejections(connection: Connection) -> list[Rejection]:
         " FROM problems LEFT JOIN files USING (path) WHERE severity = 'error' GROUP BY ALL ORDER BY path",
         [STUDY_FAULT],
     ).fetchall()
-    return [Rejection(*row[:4], problems=[Problem(*found) for found in row[4]]) for row in rows]
+    return [
+        Rejection(path, study, is_study, kept, [Problem(*p) for p in found])
+        for path, study, is_study, kept, found in rows
+    ]
 
 
 def counts(connection: Connection, family: str | None = None) -> dict[str, int]:
