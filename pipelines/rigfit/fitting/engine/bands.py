@@ -1,6 +1,7 @@
 """The fitted curve with its bands, and the fitted points, in the columns' own units."""
 
 from collections.abc import Mapping
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,8 @@ def curve_of(
     mean, slopes = block[0], block[1:]
     curve = Curve("mean", seen.x_name, law.response, x, _finite(_in_own_units(seen, mean, scope)))
     if inference.root is not None and inference.critical is not None:
-        slopes[~np.isfinite(slopes)] = 0.0
+        if not isfinite(slopes.sum()):
+            slopes[~np.isfinite(slopes)] = 0.0
         spread = slopes.T @ inference.root[: len(slopes)]
         variance, scatter = np.vecdot(spread, spread), inference.prediction_sd
         if problem.weights is not None:

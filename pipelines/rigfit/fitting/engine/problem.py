@@ -73,7 +73,7 @@ class Problem:
         return residuals if self.weights is None else residuals * self.weights
 
     def sums_of_squares(self, trials: Floats) -> Floats:
-        total = np.zeros(len(trials))
+        total: Floats = np.zeros(len(trials))
         for chunk in self.chunks():
             residuals = chunk.residuals(trials)
             total += np.vecdot(residuals, residuals)

@@ -84,9 +84,9 @@ def _crossing(
 def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> Mask:
     """The steps that do not add `allowance` to the sum of squares, as the parabola says they do."""
     trials = solution.values + np.concatenate([steps, -steps])
-    heights = np.sqrt((problem.sums_of_squares(trials) - solution.rss) / allowance)
-    straight: Mask = np.abs(heights - 1) < CURVATURE_ALLOWED
-    return ~(straight[: len(steps)] & straight[len(steps) :])
+    least, most = (solution.rss + allowance * (1 + side * CURVATURE_ALLOWED) ** 2 for side in (-1, 1))
+    straight = [least < rss < most for rss in problem.sums_of_squares(trials).tolist()]
+    return np.array([not (straight[index] and straight[index + len(steps)]) for index in range(len(steps))])
 
 
 class _Tethered:
