@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Callable
 from contextlib import redirect_stdout
 from datetime import date, time
 from decimal import Decimal
@@ -14,8 +13,8 @@ from typing import Any
 from rigfit.cli.terminal import print_table, say, visible
 from rigfit.durable import replacing
 from rigfit.problems import RigfitError
-from rigfit.warehouse.queries import typed_query, write_parquet
-from rigfit.warehouse.spreadsheet import flattened, headers, rows, write_csv, write_xlsx
+from rigfit.warehouse.queries import opened_for, write_parquet
+from rigfit.warehouse.spreadsheet import distinct, flattened, headers, rows, write_csv, write_xlsx
 from rigfit.warehouse.sql import Connection
 from rigfit.workspace import Workspace
 
@@ -26,14 +25,16 @@ def sql_command(workspace: Workspace, query: str, output_format: str | None, out
     chosen = _chosen_format(output_format, output)
     if output and output.resolve() == workspace.database.resolve():
         raise RigfitError(f"{output} is the warehouse itself. Name another file.")
-    with typed_query(workspace.database, query) as result:
+    with opened_for(workspace.database, query) as connection:
         if output is None:
-            _PRINTERS[chosen](result)
-        elif chosen in _WRITERS:
-            _WRITERS[chosen](result, output)
+            _PRINTERS[chosen](connection.execute(query))
+        elif chosen == "parquet":
+            write_parquet(connection, query, output)
+        elif chosen in _FOR_SPREADSHEETS:
+            _FOR_SPREADSHEETS[chosen](connection.execute(query), output)
         else:
             with replacing(output) as draft, draft.open("w", encoding="utf-8") as file, redirect_stdout(file):
-                _PRINTERS[chosen](result)
+                _PRINTERS[chosen](connection.execute(query))
     if output:
         say(f"Wrote {output}", error=True)
 
@@ -64,7 +65,7 @@ def _print_csv(result: Connection) -> None:
 
 
 def _print_json(result: Connection) -> None:
-    names = _distinct(headers(result))
+    names = distinct(headers(result))
     print("[", end="")
     for index, row in enumerate(rows(result)):
         record = json.dumps(dict(zip(names, map(_as_json, row), strict=True)), ensure_ascii=False)
@@ -75,15 +76,6 @@ def _print_json(result: Connection) -> None:
 def _json_escaped(text: str) -> str:
     """`json` leaves the control characters above ASCII as they are."""
     return text if visible(text) == text else json.dumps(json.loads(text))
-
-
-def _distinct(names: list[str]) -> list[str]:
-    """An object holds a name once, and a join may repeat one."""
-    found: list[str] = []
-    for name in names:
-        candidates = (f"{name}_{count}" if count else name for count in range(len(names) + 1))
-        found.append(next(c for c in candidates if c not in found and (c == name or c not in names)))
-    return found
 
 
 def _as_json(value: Any) -> Any:
@@ -102,8 +94,4 @@ def _as_json(value: Any) -> Any:
 
 
 _PRINTERS = {"table": _print_table, "csv": _print_csv, "json": _print_json}
-_WRITERS: dict[str, Callable[[Connection, Path], None]] = {
-    "csv": write_csv,
-    "xlsx": write_xlsx,
-    "parquet": write_parquet,
-}
+_FOR_SPREADSHEETS = {"csv": write_csv, "xlsx": write_xlsx}

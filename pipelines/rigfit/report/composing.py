@@ -60,7 +60,9 @@ def compose(subject: Subject) -> Plot:
     if not panels:
         panels = [_interval_panel(found) for found in list(fit["coefficients"].values())[:_MOST_INTERVALS]]
     flags = ", ".join(flag.replace("_", " ") for flag in fit["flags"])
-    warning = {"ok": "", "flagged": f"Flagged: {flags}", "refused": "Refused: no fit was made"}[fit["status"]]
+    warning = {"ok": "", "flagged": f"Flagged: {flags}", "refused": f"Refused: {fit['message']}"}[
+        fit["status"]
+    ]
     return Plot(fit["series"], subject.model.title or fit["formula"] or fit["model"], warning, panels)
 
 
@@ -80,14 +82,13 @@ def _measured_panels(subject: Subject, points: Arrays, drawn: list[Curve]) -> li
     if subject.fit["y_name"] in _LIVES and subject.model.log_y and whole.y:
         # An S-N diagram has life across and stress up, though life is the response.
         upright = panels[-1].x
-        across = _with_room_for_arrows(whole.y) if points["censored"].any() else whole.y
-        panels = [Panel(across, upright, [layer.transposed() for layer in panels[-1].layers])]
-        return panels + _residual_panel(subject, points, "fitted", across)
+        panels = [Panel(whole.y, upright, [layer.transposed() for layer in panels[-1].layers])]
+        return panels + _residual_panel(subject, points, "fitted", whole.y)
     return panels + _residual_panel(subject, points, "x", panels[-1].x)
 
 
-def _with_room_for_arrows(axis: Axis) -> Axis:
-    return replace(axis, high=axis.high * (axis.high / axis.low) ** 0.02) if axis.log else axis
+def _with_room_for_arrows(axis: Axis, points: Arrays, room: float) -> Axis:
+    return axis.widened(*(room * bool((points["censored"] == sign).any()) for sign in (-1, 1)))
 
 
 def _near_window(points: Arrays, axis: Axis) -> Arrays | None:
@@ -104,6 +105,7 @@ def _fit_panel(subject: Subject, points: Arrays, drawn: list[Curve]) -> Panel:
     across = spanning(
         subject.label(fit["x_name"]),
         [x, *(curve.values["x"] for curve in drawn[:1])],
+        [curve.values["x"] for curve in drawn],
         log=model.log_x,
         whole=not fit["x_name"],
     )
@@ -113,7 +115,10 @@ def _fit_panel(subject: Subject, points: Arrays, drawn: list[Curve]) -> Panel:
         [observed, *origin],
         curves.extents(drawn),
         log=model.log_y,
+        # Near an endurance limit, a band runs to infinity.
+        stretch=0.3 if model.log_y else 1.5,
     )
+    up = _with_room_for_arrows(up, points, 0.03)
     layers = curves.bands(drawn[0], up) if drawn else []
     measured = marks.layers(points, x, observed, across)
     if drawn and _other_inputs_vary(subject, points, drawn[0], up):
@@ -143,37 +148,29 @@ def _other_inputs_vary(subject: Subject, points: Arrays, mean: Curve, up: Axis) 
 def _residual_panel(subject: Subject, points: Arrays, against: str, across: Axis) -> list[Panel]:
     points = marks.select(points, points["used"] & np.isfinite(points["fit_residual"]))
     residuals = points["fit_residual"]
-    if not residuals.size:
-        return []
-    scale = _fitted_scale(subject, points)
-    label = (
-        f"Residual of\n{scale}"
-        if scale
-        else f"Residual\n{_with_unit('', subject.unit(subject.fit['y_name']))}"
-    )
     # Rounding errors of an exact fit must not be blown up to look like scatter.
-    noise = 1e-6 * (1 if scale else np.fmax.reduce(np.abs(points["observed"])))
-    reach = 1.15 * max(np.abs(residuals).max(), noise)
-    up = spanning(label.strip(), [np.array([-reach, reach])])
+    if not (np.abs(points["observed"] - points["fitted"]) > 1e-9 * np.abs(points["observed"])).any():
+        return []
+    scale, unit = _fitted_scale(points), subject.unit(subject.fit["y_name"])
+    label = f"Residual\n({scale} scale)" if scale else f"Residual\n[{unit}]" if unit else "Residual"
+    up = spanning(label, [1.15 * np.abs(residuals).max() * np.array([-1.0, 1.0])])
     zero = Layer(plot.GUIDE, np.array([across.low, across.high]), np.zeros(2))
     found = [replace(layer, label="") for layer in marks.layers(points, points[against], residuals, across)]
     if against == "fitted":
         across = replace(across, label=f"{across.label} (residuals at the fitted life)")
-    return [Panel(across, up, [zero, *found], height=92, under_previous=True)]
+    return [
+        Panel(across, _with_room_for_arrows(up, points, 0.14), [zero, *found], height=92, under_previous=True)
+    ]
 
 
-def _fitted_scale(subject: Subject, points: Arrays) -> str:
+def _fitted_scale(points: Arrays) -> str:
     """Empty where residuals are in the response's own unit."""
     observed, fitted, residuals = (points[name][:50] for name in ("observed", "fitted", "fit_residual"))
-    candidates = {
-        "": observed - fitted,
-        "log₁₀": np.log10(observed / fitted),
-        "ln": np.log(observed / fitted),
-    }
-    for scale, expected in candidates.items():
+    ratios = observed / fitted
+    for scale, expected in {"": observed - fitted, "log₁₀": np.log10(ratios), "ln": np.log(ratios)}.items():
         if not (np.abs(expected - residuals) > 1e-6 * np.abs(residuals) + 1e-12).any():
-            return scale and f"{scale} {wording.shortened(subject.fit['y_name'].replace('_', ' '), 12)}"
-    return "the fitted scale"
+            return scale
+    return "fitted"
 
 
 def _curve_panel(subject: Subject, drawn: list[Curve]) -> Panel:
@@ -182,7 +179,7 @@ def _curve_panel(subject: Subject, drawn: list[Curve]) -> Panel:
     across = spanning(subject.label(lead.x_name), [curve.values["x"] for curve in drawn], log=model.log_x)
     heights = [curve.values["y"] for curve in drawn]
     up = spanning(subject.label(lead.y_name), heights, curves.extents(drawn), log=model.log_y)
-    label = "Fit" if subject.points is not None else ""
+    label = None if subject.points is None else ""
     return Panel(across, up, [*curves.bands(lead, up), *curves.lines(drawn, label)], height=190)
 
 

@@ -39,7 +39,7 @@ def grouped(stored: Arrays | None) -> dict[tuple[str, str], list[Curve]]:
     keys = [*(stored[name] for name in CURVE_TEXTS), np.nan_to_num(stored["survival"])]
     breaks = np.flatnonzero(np.logical_or.reduce([key[1:] != key[:-1] for key in keys])) + 1
     found = [
-        Curve(*(key[start] for key in keys), {name: values[start:end] for name, values in stored.items()})
+        _curve({name: values[start:end] for name, values in stored.items()})
         for start, end in pairwise([0, *breaks, len(keys[0])])
     ]
     groups: dict[tuple[str, str], list[Curve]] = {}
@@ -48,6 +48,11 @@ def grouped(stored: Arrays | None) -> dict[tuple[str, str], list[Curve]]:
         if _worth_drawing(curve, group):
             group.append(curve)
     return {names: group for names, group in groups.items() if group}
+
+
+def _curve(values: Arrays) -> Curve:
+    name, x_name, y_name = (values[text][0] for text in CURVE_TEXTS)
+    return Curve(name, x_name, y_name, float(np.nan_to_num(values["survival"][0])), values)
 
 
 def _worth_drawing(curve: Curve, drawn: list[Curve]) -> bool:
@@ -86,11 +91,11 @@ def _band(values: Arrays, band: str, style: Style, label: str, axis: Axis) -> La
     return Layer(style, np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]), label)
 
 
-def lines(curves: list[Curve], lead_label: str = "") -> list[Layer]:
+def lines(curves: list[Curve], lead_label: str | None = None) -> list[Layer]:
     styles = cycle(plot.FURTHER_CURVES)
     found = []
     for index, curve in enumerate(curves):
         x, y = curve.values["x"], curve.values["y"]
-        style = next(styles) if index else plot.FIT if len(x) > 1 else plot.FITTED_VALUES
-        found.append(Layer(style, x, y, curve.label if index else lead_label or curve.label))
+        style = plot.FITTED_VALUES if len(x) == 1 else next(styles) if index else plot.FIT
+        found.append(Layer(style, x, y, curve.label if index or lead_label is None else lead_label))
     return found

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterator
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -101,13 +102,13 @@ def draw(plots: list[Plot]) -> Figure:
 
 
 def _draw_plot(figure: SubFigure, plot: Plot) -> None:
-    heading = [shortened(text, 70) for text in (plot.title, plot.subtitle, plot.warning) if text]
+    heading = [shortened(plot.title, 70), shortened(plot.subtitle, 70), *wrap(visible(plot.warning), 70)]
     figure.suptitle("\n".join(heading), fontsize=10, color=WARNING if plot.warning else INK, **_AS_TYPED)
     if not plot.panels:
         return
     ratios = [panel.height for panel in plot.panels]
     all_axes = figure.subplots(len(ratios), squeeze=False, height_ratios=ratios)[:, 0]
-    handles = {}
+    handles: dict[str, Any] = {}
     for index, (axes, panel) in enumerate(zip(all_axes, plot.panels, strict=True)):
         handles |= {layer.label: _draw_layer(axes, layer) for layer in panel.layers}
         _draw_axes(axes, panel)
@@ -116,7 +117,9 @@ def _draw_plot(figure: SubFigure, plot: Plot) -> None:
             all_axes[index - 1].tick_params(labelbottom=False)
     labels = [layer.label for layer in plot.legend]
     keys = [handles[label] for label in labels]
-    legend = figure.legend(keys, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
+    legend = figure.legend(
+        keys, labels, loc="outside lower center", ncols=4 if len(keys) == 4 else 3, frameon=False, fontsize=8
+    )
     for text in legend.get_texts():
         text.set(**_AS_TYPED)
 
@@ -124,7 +127,7 @@ def _draw_plot(figure: SubFigure, plot: Plot) -> None:
 def _draw_axes(axes: Axes, panel: Panel) -> None:
     for name, side, axis in (("x", axes.xaxis, panel.x), ("y", axes.yaxis, panel.y or Axis("", 0, 1))):
         axes.set(**{f"{name}scale": "log" if axis.log else "linear"})
-        most = 8 if name == "x" else max(panel.height // 34, 5)
+        most = 8 if name == "x" else max(panel.height // 28, 5)
         major, minor = axis.ticks(most) if axis.label else ([], [])
         side.set_ticks([value for value, _ in major], [label for _, label in major], fontsize=9)
         side.set_ticks(minor, [""] * len(minor), minor=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,8 @@ from rigfit.report.wording import raised
 Floats = NDArray[np.float64]
 
 _MARGIN = 0.04
-_FURTHEST_REACH = 0.3
-"""How far bands and curves may stretch an axis beyond the readings, as a share of their range."""
 _LARGEST = 1e300
+_PER_DECADE = ((1, 1.5, 2, 3, 4, 6, 8), (1, 2, 5))
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,16 +34,25 @@ class Axis:
             low, high = self.low, self.high
         return (values - low) / (high - low)
 
+    def widened(self, below: float, above: float) -> "Axis":
+        """With more room at each end, as shares of its length."""
+        if self.log:
+            ratio = min(self.high / self.low, 1e20)
+            return replace(self, low=self.low / ratio**below, high=self.high * ratio**above)
+        span = self.high - self.low
+        return replace(self, low=self.low - below * span, high=self.high + above * span)
+
     def ticks(self, most: int) -> tuple[list[tuple[float, str]], list[float]]:
         """The marks with a label, and those without."""
-        if not self.log or self.high / self.low < 6:
+        if not self.log or self.high / self.low < 3:
             return _even_ticks(self.low, self.high, most, self.whole), []
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
         decades = math.log10(self.high / self.low)
         stride = math.ceil(decades / most)
-        labelled = (1, 2, 5) if decades * 3 <= most else (1,)
+        labelled = next((each for each in _PER_DECADE if decades * len(each) <= most + 1), (1,))
+        multiples = sorted({*labelled, *range(1, 10)}) if stride == 1 else [1]
         plain = self.low >= 1e-4 and self.high <= 1e5
-        marks = [(m * 10.0**p, m, p) for p in powers for m in (range(1, 10) if stride == 1 else (1,))]
+        marks = [(m * 10.0**p, m, p) for p in powers for m in multiples]
         marks = [mark for mark in marks if self.low <= mark[0] <= self.high]
         major = [
             (value, f"{value:g}" if plain else _scientific(m, p))
@@ -61,8 +69,9 @@ def spanning(
     *,
     log: bool = False,
     whole: bool = False,
+    stretch: float = 0.3,
 ) -> Axis:
-    """An axis with room for all that is `shown`, and for as much of what is `wished` as lies near."""
+    """An axis with room for all that is `shown`, and for what is `wished` up to `stretch` times as far."""
     values, more = _finite(shown), _finite(wished)
     if not values.size:
         values = more if more.size else np.ones(1)
@@ -71,7 +80,7 @@ def spanning(
     low, high = float(values.min()), float(values.max())
     flat = high - low <= 1e-9 * max(abs(low), abs(high))
     if more.size:
-        reach = math.inf if flat else _FURTHEST_REACH * (high - low)
+        reach = math.inf if flat else stretch * (high - low)
         low, high = (
             max(min(low, float(more.min())), low - reach),
             min(max(high, float(more.max())), high + reach),
@@ -88,7 +97,7 @@ def spanning(
 
 def _finite(parts: Sequence[Floats]) -> Floats:
     values = np.concatenate([*parts, np.empty(0)])
-    return values[np.abs(values) < _LARGEST]
+    return np.extract(np.abs(values) < _LARGEST, values)
 
 
 def _even_ticks(low: float, high: float, most: int, whole: bool) -> list[tuple[float, str]]:
@@ -106,5 +115,5 @@ def _even_ticks(low: float, high: float, most: int, whole: bool) -> list[tuple[f
     return [(value, label.replace("-", "−")) for value, label in zip(values, labels, strict=True)]
 
 
-def _scientific(multiple: int, power: int) -> str:
+def _scientific(multiple: float, power: int) -> str:
     return f"{'' if multiple == 1 else f'{multiple}×'}10{raised(power)}"

@@ -101,7 +101,7 @@ class StudyPages:
         order = list(self.study.models)
         shown = []
         for series in page:
-            own = [fits[fit.key] | {"plot": plots.get(fit.key)} for fit in series.fits]
+            own: list[Record] = [fits[fit.key] | {"plot": plots.get(fit.key)} for fit in series.fits]
             shown.append((series, f"s{series.key:x}", sorted(own, key=lambda fit: order.index(fit["model"]))))
         tables = {}
         for name, model in self.study.models.items():

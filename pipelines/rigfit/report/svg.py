@@ -12,7 +12,7 @@ from rigfit.report.wording import shortened, visible
 
 WIDTH = 640
 _LEFT, _RIGHT = 88, 620
-_CHARACTER = 6.1
+_CHARACTER = 5.7
 """A generous width for one character, in pixels."""
 _FINE = 5
 """Layers are drawn in whole fifths of a pixel, which keeps their paths short."""
@@ -36,8 +36,9 @@ def render(plot: Plot) -> str:
         top += panel.height + (10 if shares_axis else 50)
     legend, bottom = _legend(plot.legend, top + 8)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom}" viewBox="0 0 {WIDTH} {bottom}"'
-        f' font-family="Arial, Helvetica, sans-serif" font-size="12" fill="{INK}">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom}"'
+        f' viewBox="0 0 {WIDTH} {bottom}" font-family="Arial, Helvetica, sans-serif"'
+        f' font-size="12" fill="{INK}">'
         f'<title>{escape(visible(plot.title))}</title><rect width="100%" height="100%" fill="#fff"/>'
         f"{''.join(parts)}{legend}</svg>"
     )
@@ -63,7 +64,7 @@ def _ticks(axis: Axis, most: int, start: float, end: float) -> tuple[list[tuple[
 def _panel(panel: Panel, index: int, top: int, *, labelled: bool) -> Iterator[str]:
     bottom, up = top + panel.height, panel.y or Axis("", 0, 1)
     across, minor_across = _ticks(panel.x, 8, _LEFT, _RIGHT)
-    upward, minor_upward = _ticks(up, max(panel.height // 34, 5), bottom, top) if panel.y else ([], [])
+    upward, minor_upward = _ticks(up, max(panel.height // 28, 5), bottom, top) if panel.y else ([], [])
     major = ([x for x, _ in across], [y for y, _ in upward])
     for colour, (xs, ys) in ((FAINT_GRID, (minor_across, minor_upward)), (GRID, major)):
         path = "".join(
@@ -81,7 +82,7 @@ def _panel(panel: Panel, index: int, top: int, *, labelled: bool) -> Iterator[st
     yield '</g><g text-anchor="middle">'
     lines = up.label.split("\n")
     for number, line in enumerate(lines):
-        place = (-(top + bottom) / 2, 30 + 13 * (number + 1 - len(lines)))
+        place = (-(top + bottom) / 2, 26 + 13 * (number + 1 - len(lines)))
         size = 13 if len(lines) == 1 and panel.height > 100 else 11
         yield _text(*place, shortened(line, 48), f'transform="rotate(-90)" font-size="{size}"')
     if labelled:
@@ -93,7 +94,7 @@ def _panel(panel: Panel, index: int, top: int, *, labelled: bool) -> Iterator[st
 def _layer(layer: Layer, x: Floats, y: Floats) -> str:
     """x and y are in pixels."""
     style, places = layer.style, np.column_stack([x, y])
-    known = ~np.isnan(places).any(axis=1)
+    known = ~(np.isnan(x) | np.isnan(y))
     places = np.rint(np.clip(places[known], -1e5, 1e5) * _FINE).astype(np.int64)
     if not len(places):
         return ""
@@ -144,7 +145,7 @@ def _legend(layers: list[Layer], y: int) -> tuple[str, int]:
     parts, x = [], float(_LEFT)
     for layer in layers:
         label = shortened(layer.label, 70)
-        width = 36 + _CHARACTER * len(label)
+        width = 44 + _CHARACTER * len(label)
         if x + width > WIDTH:
             x, y = _LEFT, y + 19
         match layer.style.shape:

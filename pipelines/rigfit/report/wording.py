@@ -16,7 +16,7 @@ def visible(text: str) -> str:
 def shortened(text: str, length: int) -> str:
     """Cuts out the middle, since series often differ only at the end."""
     text = visible(text)
-    return text if len(text) <= length else f"{text[: length // 2]}…{text[-(length - 1) // 2 :]}"
+    return text if len(text) <= length else f"{text[: length // 4]}…{text[length // 4 + 1 - length :]}"
 
 
 def raised(exponent: int | str) -> str:

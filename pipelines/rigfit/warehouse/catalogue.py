@@ -114,8 +114,8 @@ _VIEWS = [
             "quantities": ("list_sort(list(DISTINCT name))", "The columns and coefficients that are in it"),
             "studies": ("list_sort(list(DISTINCT study))", "The studies that use it"),
         },
-        '(SELECT study, name, unit FROM main."columns" UNION ALL SELECT study, name, unit FROM main.parameters)'
-        " WHERE unit IS NOT NULL GROUP BY unit",
+        '(SELECT study, name, unit FROM main."columns"'
+        " UNION ALL SELECT study, name, unit FROM main.parameters) WHERE unit IS NOT NULL GROUP BY unit",
     ),
 ]
 

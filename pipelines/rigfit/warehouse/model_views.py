@@ -29,7 +29,6 @@ def statements(named: NamedModel) -> list[str]:
 def _view(named: NamedModel) -> list[str]:
     columns = list(_columns(named))
     chosen = f"study = {quote_text(named.study.id)} AND model = {quote_text(named.name)}"
-    # One aggregate for each coefficient; the key keeps the list of them from being empty.
     pivoted = "".join(
         f", max(CASE WHEN name = {quote_text(name)} THEN {field} END) AS {field}_{index}"
         for index, name in enumerate(named.model.coefficients)
@@ -37,8 +36,9 @@ def _view(named: NamedModel) -> list[str]:
     )
     view = quote_name(*named.view.split("."))
     title = f"{named.study.title}; {named.model.title or named.name}: one row for each series"
+    selected = ", ".join(f"{sql} AS {quote_name(name)}" for name, sql, _ in columns)
     return [
-        f"CREATE VIEW {view} AS SELECT {', '.join(f'{sql} AS {quote_name(name)}' for name, sql, _ in columns)}"
+        f"CREATE VIEW {view} AS SELECT {selected}"
         f" FROM (FROM store.fits WHERE {chosen}) f JOIN store.series s ON s.series_key = f.series_key"
         f" LEFT JOIN (SELECT fit_id{pivoted} FROM main.coefficients WHERE {chosen} GROUP BY fit_id) c"
         " ON c.fit_id = f.fit_id ORDER BY f.series",

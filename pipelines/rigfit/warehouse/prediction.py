@@ -6,15 +6,14 @@ caller's own `fit_id` or `x` cannot be taken for one of them.
 
 from collections.abc import Sequence
 
-from rigfit.studies.spec import Study
+from rigfit.warehouse import described
 from rigfit.warehouse.formula_sql import expression, finite
-from rigfit.warehouse.measurements import computed_name, table_name
 from rigfit.warehouse.model_names import NamedModel
 from rigfit.warehouse.solving import Solved
-from rigfit.warehouse.sql import comment_statements, quote_name, quote_text
+from rigfit.warehouse.sql import comment_statements, quote_text
 
 _X = "CAST(_x AS DOUBLE)"
-_FIT_ID = {"_fit_id": "The fit"}
+_LAW = "study || ' ' || model || ' ' || formula"
 _COMMENT = (
     "predict(fit_id, x): the fit's response at x, both in their columns' units. NULL where another input"
     " varies within the series, or where the model is undefined"
@@ -29,14 +28,11 @@ def statements(models: Sequence[NamedModel]) -> list[str]:
         for macro in named.macros
         if macro.solved.exact
     }
-    cases = "".join(f" WHEN {quote_text(law)} THEN {_value(solved)}" for law, solved in laws.items())
-    by_formula = (
-        f"(SELECT {finite(f'CASE _p._law{cases} END')} FROM store.predictors _p WHERE _p._fit_id = _fit)"
-    )
+    by_formula = _by_formula(list(laws.values())) if laws else "NULL"
     return [
-        *_predictors(models),
+        *_predictors(laws),
         *_segments(models),
-        f"CREATE OR REPLACE MACRO predict(_fit, _x) AS coalesce({by_formula if laws else 'NULL'}, {_BY_CURVE})",
+        f"CREATE OR REPLACE MACRO predict(_fit, _x) AS coalesce({by_formula}, {_BY_CURVE})",
         f"COMMENT ON MACRO predict IS {quote_text(_COMMENT)}",
     ]
 
@@ -45,53 +41,52 @@ def _law(named: NamedModel, solved: Solved) -> str:
     return f"{named.study.id} {named.name} {solved.equation.text}"
 
 
-def _value(solved: Solved) -> str:
-    values = {name: f"_p._coefficients[{quote_text(name)}]" for name in solved.parameters}
-    for name in solved.inputs:
-        text = quote_text(name)
-        # A fit with no abscissa leaves it open which of several inputs x is.
-        unnamed = f"WHEN _p._x_name IS NULL THEN {_X if len(solved.inputs) == 1 else 'NULL'}"
-        values[name] = f"CASE WHEN _p._x_name = {text} THEN {_X} {unnamed} ELSE _p._constants[{text}] END"
-    return expression(solved.value, values)
-
-
-def _predictors(models: Sequence[NamedModel]) -> list[str]:
-    studies = {named.study.id: named.study for named in models}
-    conditions: dict[str, set[str]] = {study: set() for study in studies}
-    for named in models:
-        for solved in (macro.solved for macro in named.macros):
-            if len(solved.inputs) > 1 or named.model.x not in (None, *solved.inputs):
-                conditions[named.study.id] |= set(solved.inputs) & named.study.columns.keys()
-    constants = [_constants(studies[study], sorted(found)) for study, found in conditions.items() if found]
-    none = "SELECT CAST(NULL AS BIGINT) AS fit_key, CAST(NULL AS MAP(VARCHAR, DOUBLE)) AS constants"
-    columns = {
-        **_FIT_ID,
-        "_law": "Its study, model and formula",
-        "_x_name": "Its abscissa",
-        "_coefficients": "Its coefficients by name",
-        "_constants": "The inputs that have one value in all the rows that it used",
-    }
-    return [
-        f"CREATE OR REPLACE VIEW store.predictors ({', '.join(columns)}) AS"
-        " SELECT fit_id, study || ' ' || model || ' ' || formula, x_name, estimates, constants FROM store.fits"
-        " JOIN (SELECT fit_id, map(list(name), list(value)) AS estimates FROM main.coefficients GROUP BY fit_id)"
-        f" USING (fit_id) LEFT JOIN ({' UNION ALL '.join([none, *constants])}) USING (fit_key)",
-        *comment_statements("VIEW", "store.predictors", "Internal: what predict puts in formulas", columns),
-    ]
-
-
-def _constants(study: Study, inputs: list[str]) -> str:
-    values = []
-    for name in inputs:
-        value = f"CAST(m.{quote_name(name)} AS DOUBLE)"
-        if name in study.series_level_columns:
-            value = f"coalesce({value}, m.{quote_name(computed_name(name))})"
-        values.append(f"CASE WHEN min({value}) = max({value}) THEN min({value}) END")
-    return (
-        f"SELECT p.fit_key, map([{', '.join(map(quote_text, inputs))}], [{', '.join(values)}])"
-        f" FROM {table_name(study.id)} m JOIN store.fits f ON f.series_key = m._series JOIN store.points p"
-        " ON p.fit_key = f.fit_key AND p.file_key = m._file AND p.line = m._line WHERE p.used GROUP BY p.fit_key"
+def _by_formula(laws: list[Solved]) -> str:
+    """Each query binds every formula anew, so they are kept short: their arguments are `_0`, `_1` and on."""
+    cases = ""
+    for number, solved in enumerate(laws):
+        places = {name: f"_{place}" for place, name in enumerate((*solved.inputs, *solved.parameters))}
+        cases += f" WHEN {number} THEN {expression(solved.value, places)}"
+    arguments = ", ".join(
+        f"CASE WHEN _x_place = {place + 1} THEN {_X} ELSE _arguments[{place + 1}] END AS _{place}"
+        for place in range(max(len(solved.inputs) + len(solved.parameters) for solved in laws))
     )
+    return (
+        f"(SELECT {finite('_y')} FROM (SELECT CASE _law{cases} END AS _y"
+        f" FROM (SELECT _law, {arguments} FROM store.predictors _p WHERE _fit_id = _fit) _q) _r)"
+    )
+
+
+def _predictors(laws: dict[str, Solved]) -> list[str]:
+    def listed(names: Sequence[str]) -> str:
+        return f"CAST([{', '.join(map(quote_text, names))}] AS VARCHAR[])"
+
+    rows = ", ".join(
+        f"({quote_text(law)}, {number}, {listed(solved.inputs)}, {listed(solved.parameters)})"
+        for number, (law, solved) in enumerate(laws.items())
+    )
+    columns = {
+        "_fit_id": ("fit_id", "The fit"),
+        "_law": ("number", "Its formula's number in predict"),
+        "_x_place": (
+            "CASE WHEN x_name IS NULL THEN len(inputs) ELSE list_position(inputs, x_name) END",
+            "Which of the arguments is x",
+        ),
+        "_arguments": (
+            "list_concat(list_transform(inputs, lambda k: constants[k]),"
+            " list_transform(parameters, lambda k: estimates[k]))",
+            "The constant inputs, and then the parameters",
+        ),
+    }
+    source = (
+        f"store.fits JOIN (VALUES {rows or f'(NULL, 0, {listed([])}, {listed([])})'})"
+        f" laws(law, number, inputs, parameters) ON law = {_LAW} JOIN ("
+        "SELECT fit_id, map(list(name), list(value)) AS estimates FROM main.coefficients GROUP BY fit_id"
+        ") USING (fit_id) LEFT JOIN store.constants USING (fit_key)"
+        # A fit with no abscissa leaves it open which of several inputs x is.
+        " WHERE x_name IS NOT NULL OR len(inputs) <= 1"
+    )
+    return described.view("store.predictors", "Internal: what predict puts in formulas", columns, source)
 
 
 def _segments(models: Sequence[NamedModel]) -> list[str]:
@@ -103,7 +98,7 @@ def _segments(models: Sequence[NamedModel]) -> list[str]:
         if not macro.solved.exact and len(macro.solved.inputs) == 1
     ]
     columns = {
-        **_FIT_ID,
+        "_fit_id": "The fit",
         "_x0": "x at the piece's start",
         "_x1": "x at its end",
         "_y0": "y at its start",
@@ -117,7 +112,7 @@ def _segments(models: Sequence[NamedModel]) -> list[str]:
         " SELECT fit_id, x, y, lead(x) OVER along AS x1, lead(y) OVER along AS y1, log_x, log_y"
         " FROM store.curves c JOIN store.fits f USING (fit_key) JOIN main.models USING (study, model)"
         " WHERE curve = 'mean' AND c.x_name IS NOT NULL"
-        f" AND (formula IS NULL OR study || ' ' || model || ' ' || formula IN ({', '.join(['NULL', *unsolved])}))"
+        f" AND (formula IS NULL OR {_LAW} IN ({', '.join(['NULL', *unsolved])}))"
         " WINDOW along AS (PARTITION BY fit_id ORDER BY c.rowid)) WHERE x <> x1",
         *comment_statements("VIEW", "store.segments", "Internal: what predict interpolates", columns),
     ]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 from duckdb import StatementType
@@ -11,6 +12,7 @@ from duckdb import StatementType
 from rigfit.durable import replacing
 from rigfit.problems import RigfitError
 from rigfit.warehouse.access import open_published
+from rigfit.warehouse.spreadsheet import distinct
 from rigfit.warehouse.sql import Connection
 
 _WRAPPING = (StatementType.EXPLAIN, StatementType.MULTI)
@@ -20,13 +22,13 @@ _OTHER_FILES = "To use other files too, attach the warehouse from DuckDB, or cal
 
 
 @contextmanager
-def typed_query(database: Path, query: str) -> Iterator[Connection]:
-    """The executed query. Its faults, also those that show only in a late row, become `RigfitError`."""
+def opened_for(database: Path, query: str) -> Iterator[Connection]:
+    """A connection to run the query on. Its faults, also those of a late row, become `RigfitError`."""
     with closing(open_published(database)) as connection:
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         try:
             _check(connection, query)
-            yield connection.execute(query)
+            yield connection
         except duckdb.PermissionException as error:
             raise RigfitError(
                 f"`rigfit sql` reads the warehouse and no other file. {_OTHER_FILES}"
@@ -56,14 +58,16 @@ def _keywords(query: str) -> list[str]:
     return [word[0].decode() for start in starts if (word := _WORD.match(encoded, start))]
 
 
-def write_parquet(result: Connection, path: Path) -> None:
+def write_parquet(connection: Connection, query: str, path: Path) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    batches = result.to_arrow_reader()
+    batches: Any = connection.sql(query).to_arrow_reader()
+    names = distinct(batches.schema.names)
+    schema = pa.schema(field.with_name(name) for field, name in zip(batches.schema, names, strict=True))
     try:
-        with replacing(path) as draft, pq.ParquetWriter(draft, batches.schema) as writer:
+        with replacing(path) as draft, pq.ParquetWriter(draft, schema) as writer:
             for batch in batches:
-                writer.write_batch(batch)
-    except pa.ArrowException as error:
+                writer.write_batch(batch.rename_columns(names))
+    except (pa.ArrowException, OSError) as error:
         raise RigfitError(f"The result could not be written as Parquet. {error}") from error

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from rigfit.studies.catalog import Catalog
-from rigfit.warehouse import catalogue, measurements, model_views, prediction, repeats
+from rigfit.warehouse import catalogue, constants, measurements, model_views, prediction, repeats, series
 from rigfit.warehouse.model_names import name_models
 from rigfit.warehouse.schema import create_views
 from rigfit.warehouse.sql import execute_all, quote_name
@@ -13,7 +13,7 @@ from rigfit.warehouse.staging import Staging
 def create_fixed(staging: Staging) -> None:
     """What depends on no study. Made for a new warehouse, and again by each new release."""
     create_views(staging.connection)
-    execute_all(staging.connection, [*catalogue.statements(), *repeats.statements()])
+    execute_all(staging.connection, [*catalogue.statements(), *repeats.statements(), *constants.CREATE])
 
 
 def drop_study(staging: Staging, study: str) -> None:
@@ -28,8 +28,16 @@ def refresh(
 
     `redefined` says that a study file or the software has changed.
     """
-    if not (renewed or redefined):
-        return
+    refitted = [catalog[study] for study in series.refitted_studies(staging) if study in stored]
+    recording = [statement for study in refitted for statement in constants.record_refitted(study)]
+    execute_all(staging.connection, [constants.FORGET_REFITTED, *recording])
+    if renewed or redefined:
+        _define(staging, catalog, stored, renewed, redefined=redefined)
+
+
+def _define(
+    staging: Staging, catalog: Catalog, stored: Collection[str], renewed: Collection[str], *, redefined: bool
+) -> None:
     families = {study.partition(".")[0] for study in stored}
     wanted = [study for study in catalog.texts if redefined or study.partition(".")[0] in families]
     studies = [catalog[study] for study in wanted if study not in catalog.faults]

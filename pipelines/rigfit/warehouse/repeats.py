@@ -21,10 +21,12 @@ _SERIES = (
 _BEYOND = " + ".join(f"{term:.15e} * pow(n - 1, -{power})" for power, term in enumerate(_SERIES))
 _REACH = f"coalesce(CAST([{_LISTED}] AS DOUBLE[])[n - 1], {_BEYOND}) * sd / sqrt(n)"
 
+# DuckDB raises an error where a variance overflows.
 _GROUPS = """(
     SELECT c.study, arg_min(shared_labels, c.series) AS labels, c.model, c.name, c.unit, count(*) AS n,
         count(*) FILTER (fit_status = 'flagged') AS n_flagged, avg(value) AS mean,
-        CASE WHEN max(abs(value)) < 1e150 THEN stddev_samp(CASE WHEN abs(value) < 1e150 THEN value END) END AS sd,
+        CASE WHEN max(abs(value)) < 1e150
+            THEN stddev_samp(CASE WHEN abs(value) < 1e150 THEN value END) END AS sd,
         min(value) AS lowest, max(value) AS highest, avg(value) FILTER (fit_status = 'ok') AS mean_unflagged,
         list_sort(list(c.series)) AS members
     FROM main.coefficients c JOIN store.fits USING (fit_id) JOIN (

@@ -15,6 +15,7 @@ Record = dict[str, Any]
 POINT_COLUMNS = ("x", "observed", "fitted", "fit_residual", "used", "outlier", "censored")
 CURVE_NUMBERS = ("survival", "x", "y", "ci_low", "ci_high", "pi_low", "pi_high")
 CURVE_TEXTS = ("curve", "x_name", "y_name")
+_ESTIMATE = ("name", "value", "std_error", "ci_low", "ci_high")
 
 
 class FitHead(NamedTuple):
@@ -45,7 +46,7 @@ _FIT_HEADS = (
     " md5(concat_ws(' ', CAST(f AS VARCHAR), p.digest, c.digest, k.digest)) FROM store.fits f"
     f" LEFT JOIN {_digest_of('store.points', 'fit_key', POINT_COLUMNS)} p USING (fit_key)"
     f" LEFT JOIN {_digest_of('store.curves', 'fit_key', CURVE_NUMBERS + CURVE_TEXTS)} c USING (fit_key)"
-    f" LEFT JOIN {_digest_of('coefficients', 'fit_id', ('name', 'value', 'std_error', 'ci_low', 'ci_high'))} k"
+    f" LEFT JOIN {_digest_of('coefficients', 'fit_id', _ESTIMATE)} k"
     " USING (fit_id) ORDER BY f.rowid"
 )
 

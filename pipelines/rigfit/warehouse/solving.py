@@ -21,7 +21,7 @@ class Solved:
 def solve(study: Study, model: Model, equation: Equation) -> Solved:
     response = next(iter(names(equation.left)), "")
     column = study.columns.get(response)
-    least = column and (column.above if column.min is None else column.min)
+    least = (column.above if column.min is None else column.min) if column else None
     isolated = _isolate(equation.left, equation.right, response, least is not None and least >= 0)
     value = isolated or equation.right
     used = dict.fromkeys([*names(equation.right), *names(value)])

@@ -12,6 +12,7 @@ from typing import Any
 
 from rigfit.durable import replacing
 from rigfit.problems import RigfitError
+from rigfit.warehouse.naming import Names
 from rigfit.warehouse.sql import Connection
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767
@@ -19,12 +20,18 @@ _BATCH_ROWS = 10_000
 _WIDEST_COLUMN = 50
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell there, even inside quotes.
-_FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@])")
+_FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?= *\"*=|\"*[+\-@])")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
 def headers(result: Connection) -> list[str]:
     return [column[0] for column in result.description]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """For formats that hold a name once, since a join may repeat one."""
+    taken = Names()
+    return [taken.claim(name, "1") for name in names]
 
 
 def rows(result: Connection) -> Iterator[tuple[Any, ...]]:
