@@ -1,19 +1,18 @@
 """The command line. Each command imports what it needs when it runs, so that the others start at once."""
 
 import io
-import os
 import sys
 
 from rigfit.problems import RigfitError
+from rigfit.tuning import tune_process
 
 COULD_NOT_RUN = 2
 
 
 def main() -> None:
+    tune_process()
     from rigfit.cli.commands import app
 
-    # Fits are small and many: threads inside one only get in each other's way.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -95,18 +95,25 @@ def fit_batch(catalog: Catalog, batch: FitBatch) -> FittedBatch:
 
 def _in_series_order(batch: FitBatch) -> tuple[pl.DataFrame, list[int]]:
     """The rows by series, path and line, so that no fit depends on the order in which files came."""
-    file_ranks = {key: rank for rank, key in enumerate(sorted(batch.paths, key=batch.paths.__getitem__))}
-    series_ranks = {head.key: rank for rank, head in enumerate(batch.series)}
-    order = batch.rows.select(
-        pl.col(SERIES).replace_strict(series_ranks, return_dtype=pl.UInt32),
-        pl.col(FILE).replace_strict(file_ranks, return_dtype=pl.UInt32),
-        ROW,
-    )
     rows = batch.rows
-    if not order.is_sorted(order.columns):
-        rows = rows[order.select(pl.arg_sort_by(order.columns)).to_series()]
-    sizes = np.bincount(order[SERIES].to_numpy(), minlength=len(batch.series))
+    series, files, numbers = (rows[name].to_numpy() for name in (SERIES, FILE, ROW))
+    # Rows come in long unbroken runs, so it is the runs that are sorted.
+    breaks = (series[1:] != series[:-1]) | (files[1:] != files[:-1]) | (np.diff(numbers) != 1)
+    starts = np.flatnonzero(np.concatenate([[rows.height > 0], breaks]))
+    lengths = np.diff(starts, append=rows.height)
+    series_ranks = _ranks(series[starts], [head.key for head in batch.series])
+    file_ranks = _ranks(files[starts], sorted(batch.paths, key=batch.paths.__getitem__))
+    order = np.lexsort((numbers[starts], file_ranks, series_ranks))
+    if (np.diff(order) != 1).any():
+        shifts = starts[order] - (np.cumsum(lengths[order]) - lengths[order])
+        rows = rows[np.repeat(shifts, lengths[order]) + np.arange(rows.height)]
+    sizes = np.bincount(series_ranks, lengths, minlength=len(batch.series)).astype(int)
     return rows, [0, *np.cumsum(sizes).tolist()]
+
+
+def _ranks(keys: NDArray[Any], in_order: Sequence[int]) -> NDArray[np.intp]:
+    by_key = np.argsort(in_order)
+    return by_key[np.searchsorted(in_order, keys, sorter=by_key)]
 
 
 def _series_reader(

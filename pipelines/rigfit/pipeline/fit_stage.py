@@ -25,7 +25,8 @@ def fit_family(session: Session, family: str) -> int:
         session.staging.insert("store.fits", fitted.records.fits)
         session.staging.insert("coefficients", fitted.records.coefficients)
         session.staging.insert("store.curves", fitted.records.curves)
-        session.staging.insert("store.points", fitted.records.points)
+        for points in fitted.records.points:
+            session.staging.insert("store.points", points)
         if fitted.computed is not None:
             measurements.store_computed(session.staging, session.catalog[fitted.study], fitted.computed)
         made += fitted.records.fits.height

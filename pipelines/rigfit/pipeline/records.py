@@ -11,9 +11,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rigfit.fitting.results import Fit, Points
+from rigfit.pipeline.workers import batched
 from rigfit.warehouse.fields import FIELDS
 from rigfit.warehouse.schema import COEFFICIENT_COLUMNS, FIT_COLUMNS
 
+_POINTS_IN_A_FRAME = 2_000_000
 _TYPES: dict[str, Any] = {
     "VARCHAR": pl.String,
     "VARCHAR[]": pl.List(pl.String),
@@ -50,7 +52,7 @@ class FitRecords:
     fits: pl.DataFrame
     coefficients: pl.DataFrame
     curves: pl.DataFrame
-    points: pl.DataFrame
+    points: list[pl.DataFrame]
 
 
 def stable_key(*parts: object) -> int:
@@ -139,18 +141,27 @@ def _curves(fits: Sequence[PlacedFit]) -> pl.DataFrame:
     return heads[np.repeat(np.arange(len(curves)), sizes)].with_columns(**numbers).drop_nulls("y")
 
 
-def _points(fits: Sequence[PlacedFit], rows: pl.DataFrame) -> pl.DataFrame:
+def _points(fits: Sequence[PlacedFit], rows: pl.DataFrame) -> list[pl.DataFrame]:
     listed = [(placed.key, first_row, points) for placed in fits for first_row, points in placed.points]
+    # A huge fit gets a frame to itself, which shares its arrays in place of copying them.
+    lots = list(batched(listed, lambda item: len(item[2].rows), _POINTS_IN_A_FRAME, len(listed)))
+    return [_points_frame(lot, rows) for lot in lots or [[]]]
+
+
+def _points_frame(listed: list[tuple[int, int, Points]], rows: pl.DataFrame) -> pl.DataFrame:
     sizes = [len(points.rows) for *_, points in listed]
 
     def parts(name: str) -> list[Any]:
         return [getattr(points, name) for *_, points in listed]
 
-    positions = _joined([points.rows + first_row for _, first_row, points in listed], sizes, 0)
+    def at_points(column: str) -> NDArray[np.int32]:
+        values = rows[column].to_numpy()
+        return _joined([values[first_row:][p.rows] for _, first_row, p in listed], sizes, np.int32(0))
+
+    keys = np.array([key for key, *_ in listed], dtype=np.int64)
     columns: dict[str, Any] = {
-        "fit_key": np.repeat(np.array([key for key, *_ in listed], dtype=np.int64), sizes),
-        "file_key": rows["_file"].to_numpy()[positions],
-        "line": rows["_line"].to_numpy()[positions],
+        "file_key": at_points("_file"),
+        "line": at_points("_line"),
         **{name: _numbers(parts(name), sizes) for name in ("x", "observed", "fitted")},
         "used": _joined(parts("used"), sizes, False),
         "outlier": _joined(parts("outlier"), sizes, False),
@@ -158,4 +169,5 @@ def _points(fits: Sequence[PlacedFit], rows: pl.DataFrame) -> pl.DataFrame:
     }
     if any(part is not None for part in parts("residual")):
         columns["fit_residual"] = _numbers(parts("residual"), sizes)
-    return pl.DataFrame(columns)
+    key = pl.lit(keys[0], pl.Int64) if len(keys) == 1 else np.repeat(keys, sizes)
+    return pl.DataFrame(columns).with_columns(fit_key=key)

@@ -68,8 +68,8 @@ def scan_raw(workspace: Workspace, *, hashing: Hashing = "changed", settle_secon
         scanner.walk()
     except OSError as error:
         raise RigfitError(
-            f"{workspace.raw} cannot be listed: {error.strerror}. If it is on a share, mount that. Nothing was"
-            " withdrawn; to withdraw every file, run with --allow-empty."
+            f"{workspace.raw} cannot be listed: {error.strerror}. If it is on a share, mount that."
+            " Nothing was withdrawn; to withdraw every file, run with --allow-empty."
         ) from error
     sightings.save()
     return scanner.scan

@@ -85,14 +85,14 @@ def fit_intake(intake: Intake, catalog: Catalog) -> Tables:
 def as_tables(records: Sequence[FitRecords], paths: Mapping[int, str]) -> Tables:
     no_rows = pl.DataFrame({FILE: np.empty(0, np.int32), LINE: np.empty(0, np.int32)})
     records = records or [fit_records([], None, None, no_rows)]
-    fits, coefficients, curves, points = (
-        pl.concat([getattr(batch, name) for batch in records], how="diagonal_relaxed")
-        for name in ("fits", "coefficients", "curves", "points")
-    )
+    fits = pl.concat(batch.fits for batch in records)
+    coefficients = pl.concat(batch.coefficients for batch in records)
+    curves = pl.concat(batch.curves for batch in records)
+    points = pl.concat((frame for batch in records for frame in batch.points), how="diagonal")
     fits, coefficients = (
         frame.sort("study", "series", maintain_order=True) for frame in (fits, coefficients)
     )
-    identity: pl.DataFrame = fits.select("fit_key", *FIT_IDENTITY.split())
+    identity = fits.select("fit_key", *FIT_IDENTITY.split())
     residual = pl.col("observed") - pl.col("fitted")
     points = points.with_columns(
         path=pl.col("file_key").replace_strict(dict(paths), return_dtype=pl.String),

@@ -12,6 +12,7 @@ from typing import TypeVar
 from rigfit.pipeline.options import RunOptions
 from rigfit.problems import RigfitError
 from rigfit.studies.catalog import Catalog
+from rigfit.tuning import tune_process
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -93,7 +94,7 @@ def _usable_cores() -> int:
 def _prepare_process() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("POLARS_MAX_THREADS", "1")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -93,9 +93,11 @@ def load(
     staging: Staging, study: Study, series_keys: Sequence[int], files: Collection[int], columns: Sequence[str]
 ) -> pl.DataFrame:
     """Some series' rows, in no set order. The range of file keys lets DuckDB skip most of a large table."""
+    # A join shuffles the rows, and sorting one huge series again would double its memory.
+    chosen = f"= {series_keys[0]:d}" if len(series_keys) == 1 else "IN (FROM wanted)"
     return staging.select(
         f"SELECT {', '.join(map(quote_name, [*_KEYS, *columns]))} FROM {table_name(study.id)}"
-        " WHERE _file BETWEEN ? AND ? AND _series IN (FROM wanted)",
+        f" WHERE _file BETWEEN ? AND ? AND _series {chosen}",
         [min(files), max(files)],
         wanted=pl.DataFrame({"key": series_keys}),
     )

@@ -1,5 +1,6 @@
 """The copy of the warehouse that a run builds aside."""
 
+import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,12 @@ STORAGE_ERRORS = (duckdb.OperationalError, duckdb.FatalException)
 
 # The default storage format opens in no DuckDB before 2.0.
 _STORAGE = "STORAGE_VERSION 'v1.4.0'"
+# Beyond this DuckDB writes to the disk, so a run's memory does not follow the archive's size.
+_LIMITS = (
+    f"SET memory_limit = '256MB'; SET threads = {min(os.cpu_count() or 1, 4)};"
+    " SET write_buffer_row_group_count = 1"
+)
+_INSERT_ROWS = 500_000
 
 
 class Staging:
@@ -45,6 +52,7 @@ class Staging:
             ) from error
         try:
             self.execute("SET temp_directory = ?", [str(self._folder / "spill")])
+            self.execute(_LIMITS)
             self.execute("BEGIN")
             (migrate if base else initialise)(self.connection)
         except BaseException:
@@ -58,7 +66,13 @@ class Staging:
 
     def select(self, query: str, parameters: Sequence[Any] = (), **frames: pl.DataFrame) -> pl.DataFrame:
         with self._as_tables(frames):
-            return pl.DataFrame(self.connection.sql(query, params=parameters).to_arrow_table())
+            table = self.connection.sql(query, params=parameters).to_arrow_table()
+        # Column by column, so that a large result is never in memory twice.
+        columns = []
+        while table.num_columns:
+            columns.append(pl.Series(table.column_names[0], table.column(0)).rechunk())
+            table = table.remove_column(0)
+        return pl.DataFrame(columns)
 
     @contextmanager
     def _as_tables(self, frames: dict[str, pl.DataFrame]) -> Iterator[None]:
@@ -70,8 +84,8 @@ class Staging:
             self.connection.unregister(name)
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
-        if frame.height:
-            self.execute(f"INSERT INTO {table} BY NAME FROM new_rows", new_rows=frame)
+        for part in frame.iter_slices(_INSERT_ROWS):
+            self.execute(f"INSERT INTO {table} BY NAME FROM new_rows", new_rows=part)
 
     def finish(self) -> None:
         """Closes the copy, whole and with no log, and leaves it waiting for the swap."""
