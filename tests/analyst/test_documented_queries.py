@@ -96,7 +96,7 @@ def test_the_python_example_runs(sample_lab, tmp_path, monkeypatch):
     exec(code.replace("my-lab", sample_lab.root.as_posix()), names)
     names["lab"].close()
     assert list(names["rates"]["material"].unique()) == ["chilled iron"]
-    assert (tmp_path / "conversion.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "torque.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("kind", ["tables", "views", "columns", "functions"])

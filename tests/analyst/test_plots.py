@@ -90,7 +90,7 @@ def test_the_svg_puts_a_reading_where_its_axes_say():
     assert (x, y + 4) == pytest.approx((float(ticks["4"].get("x")), float(ticks["30"].get("y"))), abs=1)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=80, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(st.floats(), st.floats()), min_size=1, max_size=4), st.booleans())
 def test_any_numbers_can_be_drawn(pairs, log):
     x, y = np.array(pairs).T

@@ -45,6 +45,11 @@ derived.SELECT = { formula = "4 * x" }
 [models.transform]
 formula = "y ~ name * X"
 """
+DEEP = f"""
+[models.deep]
+formula = "y ~ ln * {"sqrt(1 + " * 14}minimum(X, pow){")" * 14}{" + X" * 25}"
+parameters = {{ ln = {{}}, pow = {{ fixed = 9 }} }}
+"""
 PLAIN = 'title = "Plain"\ncolumns.u = {}\ncolumns.v = {}\nmodels.line.formula = "v ~ k * u"\n'
 
 
@@ -63,7 +68,7 @@ def bench(tmp_path_factory):
         for x, y in line(slope)
     ]
     lab.drop("bench/coupon/a.csv", as_csv(("material", "specimen", "load", "aged", "speed", "x", "y"), *rows))
-    lab.define("select.list", AWKWARD)
+    lab.define("select.list", AWKWARD + DEEP)
     rows = [("new", "b", "в", 1, *row) for row in line(2)]
     lab.drop("select/list/a.csv", as_csv(("status", "select", "Группа", "fit_id", "X", "y"), *rows))
     for study in ("select.coefficients", "select.fits"):
@@ -129,6 +134,17 @@ def test_the_summary_of_repeats_agrees_with_scipy(bench, material):
     assert given == pytest.approx([len(values), mean, sd, sd / mean, *interval], rel=1e-7)
 
 
+def test_repeats_span_files_and_count_flagged_fits_but_no_shared_value(lab):
+    shared = 'models.joint = { formula = "v ~ a + k * u", parameters = { k = { shared = true }, a = {} } }'
+    lab.define("bench.a", f'{PLAIN}series = ["material"]\ncolumns.material.type = "text"\n{shared}')
+    # One reading leaves no degree of freedom, which flags its fit.
+    for name, material, rows in (("1", "Steel", line(2)), ("2", "steel", line(4)), ("3", "steel", [(1, 9)])):
+        lab.drop(f"bench/a/{name}.csv", as_csv(("material", "u", "v"), *((material, *row) for row in rows)))
+    lab.run()
+    query = "SELECT model, n, n_flagged, round(mean, 9), round(mean_unflagged, 9) FROM specimen_summary"
+    assert lab.query(f"{query} WHERE name = 'k'") == [("line", 3, 1, 5, 3)]
+
+
 def test_one_specimen_has_no_scatter(bench):
     query = "SELECT n, sd, cv, ci_low FROM specimen_summary WHERE model = 'line' AND material = 'lone'"
     assert bench.query(query) == [(1, None, None, None)]
@@ -142,6 +158,8 @@ def test_clashing_names_get_a_suffix(bench):
     numbers = [row[name] for name in ("x", "flags_value", "x_std_error", "SELECT_value", "at_ten")]
     assert numbers == pytest.approx([2, 4, 6, 8, 20])
     assert row["x_std_error_of_fit"] < 0.01
+    deep = bench.query("SELECT predict(fit_id, x), fitted FROM residuals WHERE model = 'deep'")
+    assert [given for given, _ in deep] == pytest.approx([fitted for _, fitted in deep]) != []
     assert bench.value('SELECT k FROM "select".coefficients_line') == pytest.approx(3)
 
 

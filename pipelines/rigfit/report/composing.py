@@ -127,6 +127,9 @@ def _fit_panel(subject: Subject, points: Arrays, drawn: list[Curve]) -> Panel:
             layers.append(Layer(plot.FITTED_VALUES, x, points["fitted"], "Fitted value of each row"))
         return Panel(across, up, layers + measured)
     lines = curves.lines(drawn)
+    if len(x) > marks.MOST_DOTS:
+        # An envelope would hide the bands.
+        return Panel(across, up, measured + layers + lines)
     return Panel(across, up, layers + (lines + measured if len(x) < 60 else measured + lines))
 
 

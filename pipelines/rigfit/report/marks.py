@@ -51,7 +51,7 @@ def _cloud(style: Style, x: Floats, y: Floats, label: str, along: Axis) -> Layer
     filled = counts > 0
     middle, gap = np.bincount(steps, x)[filled] / counts[filled], np.full(filled.sum(), np.nan)
     return Layer(
-        Style("line", style.colour, 2.2, opacity=0.55),
+        Style("line", style.colour, 2.2, opacity=0.42),
         np.column_stack([middle, middle, gap]).ravel(),
         np.column_stack([low[filled], high[filled], gap]).ravel(),
         f"{label} (range of {len(x):,} readings)" if style.colour == plot.INK else label,

@@ -1,11 +1,11 @@
 """Writing `warehouse/report/`: static pages that need no server, no script and no network."""
 
 from contextlib import closing
-from typing import Protocol
 
 from filelock import FileLock
 
 from rigfit.problems import RigfitError
+from rigfit.progress import Progress
 from rigfit.report.folder import Folder
 from rigfit.report.overview import write_overview
 from rigfit.report.study_pages import StudyPages
@@ -16,12 +16,6 @@ from rigfit.warehouse import reporting
 from rigfit.warehouse.access import open_published
 from rigfit.warehouse.sql import Connection
 from rigfit.workspace import Workspace
-
-
-class Progress(Protocol):
-    def begin(self, activity: str, total: int) -> None: ...
-
-    def advance(self, count: int) -> None: ...
 
 
 def write_report(workspace: Workspace, progress: Progress) -> None:

@@ -31,7 +31,7 @@ def unit(text: str | None) -> str:
 def words(name: str) -> str:
     """A quantity's name as the start of a sentence. A symbol keeps its case."""
     spaced = name.replace("_", " ")
-    return spaced if len(name) <= 2 else spaced[0].upper() + spaced[1:]
+    return spaced.capitalize() if name.islower() and len(name) > 2 else spaced
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -40,7 +40,7 @@ def number(value: float | None, digits: int = 4) -> str:
     if value == 0:
         return "0"
     mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
-    if -4 < int(power) < 6:
+    if -5 < int(power) < 6:
         text = f"{value:.{max(digits - 1 - int(power), 0)}f}"
     else:
         text = f"{mantissa}×10{raised(int(power))}"

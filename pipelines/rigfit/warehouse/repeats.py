@@ -31,7 +31,7 @@ _GROUPS = """(
         list_sort(list(c.series)) AS members
     FROM main.coefficients c JOIN store.fits USING (fit_id) JOIN (
         SELECT series_key,
-            map_from_entries(list_filter(map_entries(labels), lambda entry: entry['key'] <> 'specimen'))
+            map_from_entries(list_filter(list_sort(map_entries(labels)), lambda e: e['key'] <> 'specimen'))
             AS shared_labels
         FROM store.series
     ) USING (series_key)

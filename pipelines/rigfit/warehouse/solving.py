@@ -19,7 +19,7 @@ class Solved:
 
 
 def solve(study: Study, model: Model, equation: Equation) -> Solved:
-    response = next(iter(names(equation.left)), "")
+    response = names(equation.left)[0]
     column = study.columns.get(response)
     least = (column.above if column.min is None else column.min) if column else None
     isolated = _isolate(equation.left, equation.right, response, least is not None and least >= 0)
