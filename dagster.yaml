@@ -1,6 +1,8 @@
 # The Dagster instance that `rigfit serve` starts. Its state lies in warehouse/.dagster.
 telemetry:
   enabled: false
+nux:
+  enabled: false
 
 # One run at a time, started within a second.
 concurrency:

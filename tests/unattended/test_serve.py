@@ -33,7 +33,7 @@ def serving(lab):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "rigfit", "serve", "-w", lab.root, "--port", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
         try:
             assert any(f"http://127.0.0.1:{port}" in line for line in server.stdout)
             yield server, port
@@ -41,6 +41,7 @@ def serving(lab):
             parts = psutil.Process(server.pid).children(recursive=True)
             server.send_signal(signal.SIGTERM)
             status = server.wait(60)
+        assert "DEBUG" not in server.stdout.read()
     assert status == 0
     eventually(lambda: not [part for part in parts if part.is_running() and part.status() != "zombie"], 10)
 

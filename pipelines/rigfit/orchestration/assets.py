@@ -19,6 +19,11 @@ else:
     Materialised = dg.MaterializeResult
 
 
+def console_at(level: str) -> dict[str, Any]:
+    """Run configuration that prints only events of this level. Dagster prints every one by default."""
+    return {"loggers": {"console": {"config": {"log_level": level}}}}
+
+
 def as_table(rows: Sequence[Mapping[str, Any]]) -> dg.MetadataValue[Any]:
     """A table, not Markdown, so that a label is shown as typed."""
     if not rows:

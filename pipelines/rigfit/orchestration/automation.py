@@ -96,7 +96,7 @@ def pruning_job(days: float) -> dg.JobDefinition:
     def delete_old_runs(context: dg.OpExecutionContext) -> None:
         context.log.info(f"Deleted the records of {prune_runs(context.instance, days)} runs.")
 
-    @dg.job(executor_def=dg.in_process_executor)
+    @dg.job
     def prune_run_records() -> None:
         """Deletes Dagster's records of old runs. The warehouse's own history is never pruned."""
         delete_old_runs()

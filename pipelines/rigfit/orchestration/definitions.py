@@ -6,7 +6,7 @@ from contextlib import closing
 
 import dagster as dg
 
-from rigfit.orchestration.assets import pipeline_assets
+from rigfit.orchestration.assets import console_at, pipeline_assets
 from rigfit.orchestration.automation import pruning_job, raw_sensor
 from rigfit.orchestration.outputs import dated_coefficients, report
 from rigfit.pipeline.options import RunOptions
@@ -81,9 +81,15 @@ def workspace_definitions(workspace: Workspace) -> dg.Definitions:
             dg.define_asset_job(
                 TAKE_IN,
                 everything - dg.AssetSelection.assets(dated_coefficients),
+                config=console_at("WARNING"),
                 description="Takes in what changed, fits it and publishes.",
             ),
-            dg.define_asset_job(REFIT, everything, description="Refits everything and writes a dated table."),
+            dg.define_asset_job(
+                REFIT,
+                everything,
+                config=console_at("WARNING"),
+                description="Refits everything and writes a dated table.",
+            ),
             pruning,
         ],
         sensors=[raw_sensor(workspace, settings, TAKE_IN, families)],

@@ -2,12 +2,9 @@
 
 import dagster as dg
 
-from rigfit.orchestration.assets import pipeline_assets
+from rigfit.orchestration.assets import console_at, pipeline_assets
 from rigfit.pipeline.ledger import UNSORTED
 from rigfit.pipeline.run import Outcome, Run
-
-# An error is raised to the caller, who words it; Dagster need not print it too.
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def materialise(run: Run) -> Outcome:
@@ -16,6 +13,7 @@ def materialise(run: Run) -> Outcome:
     families = [family for family in run.session.catalog.families if family in busy or UNSORTED in busy]
     with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
         assets = pipeline_assets(families, unsorted=UNSORTED in busy)
-        dg.materialize(assets, resources={"run": run}, instance=instance, run_config=_QUIET)
+        # An error is raised to the caller, who words it; Dagster need not print it too.
+        dg.materialize(assets, resources={"run": run}, instance=instance, run_config=console_at("CRITICAL"))
     assert run.outcome, "the asset `warehouse` publishes, or raises"
     return run.outcome
