@@ -172,3 +172,21 @@ def test_an_unmounted_share_withdraws_nothing_until_told(lab, missing):
     lab.run(allow_empty=True)
     assert stiffnesses(lab) == {}
     assert lab.value("SELECT value FROM coefficient_history WHERE valid_to IS NOT NULL") == pytest.approx(2)
+
+
+@pytest.mark.parametrize("family", ["config", "class", "warehouse", "стенд"])
+def test_a_lab_may_name_its_family_as_it_likes(lab, family):
+    lab.define(f"{family}.spring", DEFINITION)
+    lab.drop(f"{family}/spring/A.csv", spring_table(2))
+    lab.run()
+    assert lab.value(f'SELECT stiffness FROM "{family}".spring_hooke') == pytest.approx(2)
+
+
+def test_no_label_stops_a_run(lab):
+    labels = {"nul": r"a\u0000b", "quotes": r"{\"'\\", "null": "null", "emoji": r"\U0001F600"}
+    for name, label in labels.items():
+        lab.drop(f"{FOLDER}/{name}/rigfit.toml", f'constants.spring = "{label}"')
+        lab.drop(f"{FOLDER}/{name}/log.csv", spring_table(2, None))
+    with_springs(lab)
+    stored = {label for (label,) in lab.query("SELECT labels['spring'] FROM series")}
+    assert stored == set(stiffnesses(lab)) == {"a\0b", "{\"'\\", "null", "😀"}

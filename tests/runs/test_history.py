@@ -1,5 +1,7 @@
 """Every published value is kept, with when it held and why it changed."""
 
+import shutil
+
 import pytest
 
 from rigfit.warehouse.access import attach
@@ -146,3 +148,13 @@ def test_every_accepted_version_can_be_restored(lab, tmp_path):
     assert (tmp_path / "first.csv").read_bytes() == spring_table(2).encode()
     assert lab.command("restore", f"{FOLDER}/B.csv", "-o", tmp_path / "first.csv").returncode == 2
     assert (tmp_path / "first.csv").read_bytes() == spring_table(2).encode()
+
+
+def test_a_lost_archive_withdraws_only_the_version_that_needed_it(lab):
+    with_springs(lab, A=2, B=4)
+    lab.drop(f"{FOLDER}/A.csv", BAD_TABLE)
+    lab.run()
+    shutil.rmtree(lab.workspace.originals)
+    lab.define(STUDY, HALVED)
+    lab.run()
+    assert stiffnesses(lab) == {"B": 2}

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import traceback
 
 from rigfit.problems import RigfitError
 from rigfit.tuning import tune_process
@@ -22,4 +23,8 @@ def main() -> None:
         from rigfit.cli.terminal import visible
 
         print("\n".join(map(visible, str(error).split("\n"))), file=sys.stderr)
+        sys.exit(COULD_NOT_RUN)
+    except Exception:  # noqa: BLE001  Python's own status, 1, would claim that the run was done
+        traceback.print_exc()
+        print("This is a fault in Rigfit, not in your files. What was published is whole.", file=sys.stderr)
         sys.exit(COULD_NOT_RUN)

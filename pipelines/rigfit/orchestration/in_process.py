@@ -14,6 +14,11 @@ def materialise(run: Run) -> Outcome:
     with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
         assets = pipeline_assets(families, unsorted=UNSORTED in busy)
         # An error is raised to the caller, who words it; Dagster need not print it too.
-        dg.materialize(assets, resources={"run": run}, instance=instance, run_config=console_at("CRITICAL"))
+        try:
+            dg.materialize(
+                assets, resources={"run": run}, instance=instance, run_config=console_at("CRITICAL")
+            )
+        except dg.DagsterExecutionInterruptedError as error:
+            raise KeyboardInterrupt from error
     assert run.outcome, "the asset `warehouse` publishes, or raises"
     return run.outcome

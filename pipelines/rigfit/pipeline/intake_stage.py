@@ -15,7 +15,7 @@ from rigfit.pipeline.receipt import software
 from rigfit.pipeline.scan import unreadable
 from rigfit.pipeline.session import Session
 from rigfit.pipeline.workers import batched
-from rigfit.problems import Problem
+from rigfit.problems import Problem, RigfitError
 from rigfit.studies.catalog import Catalog
 from rigfit.warehouse import files, measurements, originals, series
 from rigfit.warehouse.files import FileRecord
@@ -63,7 +63,7 @@ def _read(session: Session, jobs: Sequence[Job]) -> tuple[list[Job], list[Source
             record = _note_verdict(session, job, Verdict(job.path, job.study, problems=[content]))
             record.sha256 = None
             problems[job.path] = [content]
-        else:
+        elif job.found:
             session.put_off.append(job.path)
     if problems:
         files.save_records(session.staging, [session.ledger.records[path] for path in problems])
@@ -72,11 +72,9 @@ def _read(session: Session, jobs: Sequence[Job]) -> tuple[list[Job], list[Source
 
 
 def _content(session: Session, job: Job) -> bytes | Problem | None:
-    """None where the file has changed or vanished since the scan."""
+    """None where the file has changed or vanished since the scan, or from the archive."""
     if not job.found:
-        return originals.recall(
-            session.workspace.originals, session.archives[job.sha256 or ""], job.sha256 or ""
-        )
+        return _earlier_version(session, job.path, job.sha256 or "")
     if job.found.problem:
         return job.found.problem
     try:
@@ -87,6 +85,14 @@ def _content(session: Session, job: Job) -> bytes | Problem | None:
         session.may_pass = True
         return unreadable(error)
     return data if hashlib.sha256(data).hexdigest() == job.sha256 else None
+
+
+def _earlier_version(session: Session, path: str, sha256: str) -> bytes | None:
+    try:
+        return originals.recall(session.workspace.originals, session.archives[sha256], sha256)
+    except RigfitError as error:
+        session.progress.say(f"The last accepted version of {path} is withdrawn, since {error}")
+        return None
 
 
 def _note_verdict(session: Session, job: Job, verdict: Verdict) -> FileRecord:
