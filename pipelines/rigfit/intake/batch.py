@@ -14,10 +14,13 @@ from rigfit.intake.results import Intake, Source, Verdict
 from rigfit.intake.settings import FolderSettings
 from rigfit.intake.words import quoted
 from rigfit.problems import Problem
+from rigfit.reading.advice import unread_layout
 from rigfit.reading.files import read_files
 from rigfit.reading.tables import FileReading, RawFile, Reading, ReadOptions
 from rigfit.studies.catalog import Catalog
 from rigfit.studies.spec import Study
+
+_UNSUITED = frozenset({"no_header", "no_rows", "no_study", "missing_column"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +78,12 @@ def examine(sources: Sequence[Source], catalog: Catalog) -> Examination:
         elif study and pieces and not source.settings.problems:
             verdict.study = study.id
             planned += planner.plan(file, pieces, study, source.settings)
-    return Examination(_finish(planned, verdicts, findings, typed=True), reading, planned, findings.notes)
+    intake = _finish(planned, verdicts, findings, typed=True)
+    for verdict, file_reading in zip(verdicts, reading.files, strict=True):
+        if any(problem.code in _UNSUITED and problem.severity == "error" for problem in verdict.problems):
+            causes = (unread_layout(*text) for text in file_reading.texts)
+            verdict.problems[:0] = [cause for cause in causes if cause][:1]
+    return Examination(intake, reading, planned, findings.notes)
 
 
 def take_in_frame(frame: pl.DataFrame, study: Study, name: str) -> Intake:

@@ -6,7 +6,7 @@ from rigfit.intake.block import Block, Floats, Mask, distinct, look_up
 from rigfit.intake.candidates import Candidate
 from rigfit.intake.number_cells import read_numbers, tidy
 from rigfit.intake.outcomes import Outcomes
-from rigfit.intake.words import DASHES, DITTOS, NO, YES, fold, is_blank, listed, quoted, tokens
+from rigfit.intake.words import DASHES, NO, YES, fold, is_blank, is_ditto, listed, quoted, tokens
 from rigfit.problems import Problem, Severity
 from rigfit.studies.spec import below_limit_name
 
@@ -49,12 +49,12 @@ def _read_text(block: Block, pick: Candidate) -> Floats:
     dashes = [text in DASHES for text in texts]
     if any(dashes):
         block.left_blank[pick.column] = look_up(dashes, False, places)
-    codes = [np.nan if text in DASHES or text in DITTOS else block.texts.code(text) for text in texts]
+    codes = [np.nan if text in DASHES or is_ditto(text) else block.texts.code(text) for text in texts]
     values = look_up(codes, np.nan, places)
-    if not DITTOS.isdisjoint(texts):
-        is_ditto = look_up([text in DITTOS for text in texts], False, places).copy()
-        is_ditto[block.starts] = False
-        values = values[np.maximum.accumulate(np.where(is_ditto, 0, np.arange(block.size)))]
+    if any(dittos := [is_ditto(text) for text in texts]):
+        repeats = look_up(dittos, False, places).copy()
+        repeats[block.starts] = False
+        values = values[np.maximum.accumulate(np.where(repeats, 0, np.arange(block.size)))]
     return values
 
 

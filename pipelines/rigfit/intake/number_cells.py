@@ -8,7 +8,7 @@ import numpy as np
 from rigfit.intake.block import Block, Floats, distinct, look_up, says
 from rigfit.intake.candidates import TIMES, Candidate, resolve_unit, unit_code
 from rigfit.intake.pieces import Kind
-from rigfit.intake.words import DITTOS, NOT_DETECTED, fold, is_blank, quoted
+from rigfit.intake.words import NOT_DETECTED, fold, is_blank, is_ditto, quoted
 from rigfit.reading.numbers import parse_quantity, parse_written
 from rigfit.studies.spec import Column, below_limit_name
 from rigfit.studies.units import Conversion, UnitError, conversion
@@ -16,6 +16,23 @@ from rigfit.studies.units import Conversion, UnitError, conversion
 _BOUND = re.compile(r"(<=?|≤|>=?|≥|менее|меньше|более|свыше)\s*(.+)|(.+\d)\s*\+", re.I)
 _UPPER_BOUNDS = ("<", "≤", "м")
 _ROUND_OFF = 1e-12
+_OVERLOADS = (9.9e37, 9.91e37)
+"""What instruments that speak SCPI write for an overload and for no reading."""
+_ADVICE = (
+    (
+        re.compile(r"\d{4}-\d\d-\d\d|\d\d?[-./ ][^\W\d]{3}|[^\W\d]{3}[-./ ]\d\d|\d\d\.\d\d\.\d{4}"),
+        "is a date; a spreadsheet may have made it of a number. Format the column as numbers, and retype it.",
+    ),
+    (re.compile(r"#.+[!?]"), "is a formula's error. Mend the formula, or leave the cell empty."),
+    (
+        re.compile(r"=.*"),
+        "is a formula without its result. Open the file in a spreadsheet and save it again.",
+    ),
+    (
+        re.compile(r"[\d ,.]+\*+\)?"),
+        "has a footnote mark. Take it off, and say what it means in a column of its own.",
+    ),
+)
 
 
 class _Word(NamedTuple):
@@ -66,6 +83,11 @@ def read_numbers(block: Block, pick: Candidate, marks: dict[str, Floats]) -> Flo
         values = np.where(overflown, np.nan, values)
     if pick.head.kind == Kind.CLOCK:
         return values
+    if (
+        np.fmax.reduce(written, initial=0) >= _OVERLOADS[0]
+        or np.fmin.reduce(written, initial=0) <= -_OVERLOADS[0]
+    ):
+        values = np.where(np.isin(np.abs(written), _OVERLOADS), np.nan, values)
     offset = pick.change.offset if pick.change else 0.0
     return tidy(0.0 - values if pick.negate else values, spec, converted=values is not written, offset=offset)
 
@@ -124,6 +146,9 @@ def _with_words(
         text = texts[places[rows.searchsorted(row)]]
         if pick.head.kind in TIMES:
             return f"{quoted(text)} is not a time like the others in its column. Type it as they are."
+        for form, advice in _ADVICE:
+            if form.fullmatch(text):
+                return f"{quoted(text)} {advice}"
         words_too = ", <5 or n.d." if spec.detection_limit else ""
         return f"{quoted(text)} is not a number. Type one number{words_too}, or leave the cell empty."
 
@@ -146,7 +171,7 @@ def _understand(text: str, block: Block, pick: Candidate) -> _Word:
         return _Word(below=True)
     if is_blank(text):
         return _Word(blank=True)
-    if text in DITTOS and name in block.needs.steady:
+    if is_ditto(text) and name in block.needs.steady:
         return _Word()
     if not (spec.detection_limit or name in block.needs.runouts) or not (found := _BOUND.fullmatch(text)):
         return _Word(unknown=True)

@@ -33,6 +33,7 @@ class Head(NamedTuple):
     kind: Kind
     doubtful: bool
     """The reader could not tell what its numbers or dates mean."""
+    subheading: str | None = None
 
 
 Shape = tuple[Head, ...]
@@ -44,6 +45,10 @@ class Piece:
     table: Table
     segments: list[Segment]
     shape: Shape
+
+    @property
+    def lines(self) -> pl.Series:
+        return pl.concat(self.table.lines.slice(segment.start, segment.rows) for segment in self.segments)
 
     @property
     def place(self) -> str:
@@ -77,7 +82,14 @@ def pieces_by_file(reading: Reading) -> list[list[Piece]]:
 def _head(column: Column, code: int) -> Head:
     doubtful, kind = divmod(code, len(Kind))
     return Head(
-        column.header, column.name, column.unit, column.group, column.position, Kind(kind), bool(doubtful)
+        column.header,
+        column.name,
+        column.unit,
+        column.group,
+        column.position,
+        Kind(kind),
+        bool(doubtful),
+        column.subheading,
     )
 
 

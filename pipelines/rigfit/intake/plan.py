@@ -10,7 +10,7 @@ from rigfit.intake.constants import Constants
 from rigfit.intake.needs import Needs
 from rigfit.intake.pieces import Shape
 from rigfit.intake.remarks import lack_of, remarks_on
-from rigfit.intake.side_by_side import Side, find_sides
+from rigfit.intake.side_by_side import Side, find_sides, with_labels_as_captions
 from rigfit.intake.words import listed, quoted
 from rigfit.problems import Problem
 
@@ -97,6 +97,7 @@ class Plan:
 def make_plan(shape: Shape, constants: Constants, offer: Offer, *, is_named: bool) -> Plan:
     """`is_named`: the study is known, so a bare `run 1` may be taken for its reading."""
     needs = constants.needs
+    shape = with_labels_as_captions(shape, needs)
     candidates = find_candidates(shape, needs, constants.columns)
     fitting = [each for each in candidates if not each.ruled_out]
     unmet = needs.unmet({*(each.column for each in fitting), *offer.sound, *offer.faulty})

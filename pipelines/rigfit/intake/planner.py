@@ -15,6 +15,7 @@ from rigfit.studies.faults import StudyError, UnknownStudyError
 from rigfit.studies.spec import Study
 
 _SUMMARY_ROWS = 5
+_SUMMARY_LINES = 200
 _HEADINGS_TRIED = 500
 
 
@@ -78,8 +79,17 @@ class Planner:
         if not lengths:
             return [max(planned, key=lambda each: len(each.plan.used))]
         taken, longest = [], max(lengths)
+        constants = (own for each in planned if each.plan.suits for own in each.constants)
+        lines_used = {given.entry.line for own in constants for given in own.values() if given.entry}
         for each in planned:
             if reason := _reason_to_pass_over(each, longest):
+                if not each.piece.segments[0].sheet and lines_used.issuperset(
+                    each.piece.lines[:_SUMMARY_LINES]
+                ):
+                    self._findings.note(
+                        file, f"The table on line {each.piece.segments[0].header_line} gives constants."
+                    )
+                    continue
                 message = f"{each.piece.place} was passed over: {reason}."
                 line = each.piece.segments[0].header_line
                 self._findings.add(file, Problem("ignored_table", message, line, severity="warning"))

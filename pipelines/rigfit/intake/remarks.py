@@ -6,6 +6,7 @@ from rigfit.intake.candidates import Candidate, stated_columns
 from rigfit.intake.constants import Constants
 from rigfit.intake.needs import Needs
 from rigfit.intake.pieces import Head, Kind, Shape
+from rigfit.intake.vocabulary import SCALED
 from rigfit.intake.words import folded, listed, quoted, tokens
 from rigfit.problems import Problem
 
@@ -46,17 +47,29 @@ def lack_of(
         fix = absent[0]
     elif empty:
         fix = f"The column {quoted(empty[0].header)} is empty; fill it in."
+    elif scaled := [head for head in shape if SCALED.search(head.name)]:
+        fix = f"The factor in {quoted(scaled[0].header)} can be read in two ways. Write it with the unit, "
+        fix += "as in cycles [10^3] for thousands of cycles."
     elif typos := [name for name in sources if name in near]:
         fix = f"If {quoted(near[typos[0]].header)} is meant, write it as {needs.heading(typos[0])}."
     else:
         fix = f"Its headings are {headings_of(shape)}. Add the column, or name its heading "
         fix += "under [columns] in rigfit.toml."
-        if not needs.steady.isdisjoint(sources):
+        if len(others := _unknown_numbers(shape, needs)) > 1 and group[0] in needs.readings:
+            fix += f" If {others[0]} and {others[1]} are series, move them one row down, under "
+            fix += f"the one heading {needs.heading(group[0])}."
+        elif not needs.steady.isdisjoint(sources):
             fix += " A value that holds for every row may go above the table, or under [constants]."
     subject = f"The part {quoted(title)}" if title else "The table"
     return Problem(
         "missing_column", f"{subject} lacks {needs.describe(group, available)}. {fix}", column=group[0]
     )
+
+
+def _unknown_numbers(shape: Shape, needs: Needs) -> list[str]:
+    """Headings of numbers that have no unit and name no column."""
+    heads = (head for head in shape[:_MAX_SHOWN] if head.kind == Kind.NUMBER and head.name and not head.unit)
+    return [quoted(head.header) for head in heads if not needs.vocabulary.matches(head.name, head.group)]
 
 
 def remarks_on(

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from rigfit.intake.candidates import Candidate
 from rigfit.intake.needs import Needs
 from rigfit.intake.pieces import Head, Shape
-from rigfit.intake.vocabulary import COPY_SUFFIX, REPLICATE, WITH_CAPTION
+from rigfit.intake.vocabulary import COPY_SUFFIX, EXACT, REPLICATE, WITH_CAPTION, is_qualified
 from rigfit.intake.words import fold
-from rigfit.reading.headings import split_heading
+from rigfit.reading.headings import is_written_unit, split_heading
+from rigfit.reading.totals import STATISTIC
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +20,34 @@ class Side:
     title: str | None = None
     is_replicate: bool = False
     """Its rows join those of the other sides."""
+
+
+def with_labels_as_captions(shape: Shape, needs: Needs) -> Shape:
+    """Under `mass loss`, the subheadings `steel` and `bronze` each name a series."""
+    spans: dict[str, list[int]] = {}
+    for index, head in enumerate(shape):
+        if head.subheading:
+            spans.setdefault(head.name.removesuffix(head.subheading).strip(), []).append(index)
+    heads = list(shape)
+    for name, indices in spans.items():
+        is_reading = any(match.column in needs.readings for match in needs.vocabulary.matches(name))
+        if is_reading and len(indices) > 1 and all(_is_label(shape[index], needs) for index in indices):
+            for index in indices:
+                heads[index] = shape[index]._replace(name=name, group=shape[index].subheading)
+    return tuple(heads)
+
+
+def _is_label(head: Head, needs: Needs) -> bool:
+    word = head.subheading or ""
+    is_known = needs.vocabulary.matches(word) or any(
+        match.rank[0] <= EXACT for match in needs.vocabulary.matches(head.name)
+    )
+    return not (
+        is_known
+        or is_qualified(word)
+        or STATISTIC.fullmatch(word)
+        or (is_written_unit(word) and not word[0].isdigit())
+    )
 
 
 def find_sides(shape: Shape, candidates: list[Candidate], needs: Needs) -> list[Side]:
@@ -35,6 +64,9 @@ def find_sides(shape: Shape, candidates: list[Candidate], needs: Needs) -> list[
         repeated = [name for name, count in counts.items() if count > 1]
         if not needs.readings.isdisjoint(repeated):
             counted = all(side.title and REPLICATE.fullmatch(side.title) for side in sides)
+            # Headings such as 10, 20, 50 are the values of some condition.
+            numbers = sorted(int(side.title) for side in sides if side.title and side.title.isdecimal())
+            counted = counted and (not numbers or numbers[-1] - numbers[0] <= len(numbers))
             joins = counted and (needs.study.pool or (len(repeated) == 1 and not needs.study.logged))
             return [Side(side.columns, None, is_replicate=True) for side in sides] if joins else sides
     return []

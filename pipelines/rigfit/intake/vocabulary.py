@@ -19,7 +19,8 @@ STATED, WITH_CAPTION, EXACT, DECORATED, INFERRED = range(5)
 _MAX_HEADING = 200
 _CHANNEL = re.compile(
     r"^(?:ch|chan|channel|kanal|canal|voie|канал|ai|axis|achse)[\s_.#-]*\d+[\s_:.-]*"
-    r"|[\s_(-]+(?:ch|chan|channel|kanal|canal|voie|канал)[\s_.#-]*\d+\)?$",
+    r"|^(?:daq|adc|plc|dev|device|module)\d*[._:/]\s*|^c_\d+_"
+    r"|[\s_,(-]+(?:ch|chan|channel|kanal|canal|voie|канал)(?:[\s_.#-]*| [a-z])\d+\)?(?=$| run\b)",
     re.I,
 )
 _REMARK = re.compile(r"\s*\((?:[^()]|\([^()]*\))*\)")
@@ -34,6 +35,8 @@ _NUMBERED = re.compile(
 _NUMBER_FIRST = re.compile(rf"{_REPEAT}[\s_#№]*([1-9]\d{{0,2}})[\s_:,-]+(.+)", re.I)
 REPLICATE = re.compile(rf"(?:{_REPEAT}|no\.?|nr\.?|n°)?[\s_#№]*(?:\d{{1,3}}|I{{1,3}}|IV|VI{{0,3}})", re.I)
 """A caption that only counts repeats, such as `run 2`."""
+SCALED = re.compile(r"(?:(?<![^\W\d])[xх]|[×*·⋅∙]) ?10|\(\W?1?0{3,}\W?s?\)|10[\^⁻²³⁴⁵⁶⁷⁸⁹]", re.I)
+"""A factor in a name. Some write by what the numbers were multiplied, and others by what they must be."""
 COPY_SUFFIX = re.compile(r"(?<=[^\d\s]) ?\.\d{1,3}$|_duplicated_\d+$")
 """What data-frame libraries add to a heading that occurs again."""
 
@@ -106,8 +109,12 @@ class Vocabulary:
             if not found and is_qualified(caption) and len(tokens(caption)) == 1:
                 return []
         found = found or self.exact(heading) or self.exact(COPY_SUFFIX.sub("", heading))
+        if not found and not SCALED.search(heading):
+            found = list(self._decorated(heading))
+        if not found and caption and _SYMBOL.fullmatch(f"{caption} {heading}") and " " not in heading:
+            found = self._plain(f"{caption} {heading}", None)
         best: dict[str, Match] = {}
-        for match in sorted(found or self._decorated(heading), key=lambda match: match.rank):
+        for match in sorted(found, key=lambda match: match.rank):
             best.setdefault(match.column, match)
         return list(best.values())
 

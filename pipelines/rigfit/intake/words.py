@@ -53,7 +53,7 @@ BLANKS = (
 )
 """What people and programs write where there is no reading."""
 _FOLDED_BLANKS = frozenset(blank.casefold() for blank in (*BLANKS, "none"))
-DITTOS = frozenset({'"', "''", "„", "“", "”", "»", "〃", '-"-', "-//-", "—//—", "—»—", "ditto", "то же"})
+_DITTO = re.compile(r"""[-–— ]*(?:["'„“”«»〃″]+|//|\|\||,,)[-–— ]*|ditto|same|idem|dito|dto\.|то ?же""", re.I)
 
 YES = folded("yes y true t 1 x + ✓ ✔ да д истина ja j wahr oui vrai tak prawda sí")
 NO = folded("no n false f 0 нет н ложь nein falsch non faux nie fałsz")
@@ -64,6 +64,10 @@ NOT_DETECTED = folded(
     "не_обнаружены не_обн но ниже_предела ниже_предела_обнаружения nn nicht_nachweisbar "
     "nicht_nachgewiesen non_détecté nie_wykryto"
 )
+
+
+def is_ditto(text: str) -> bool:
+    return bool(_DITTO.fullmatch(text))
 
 
 def is_blank(text: str) -> bool:

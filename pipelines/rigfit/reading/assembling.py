@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import groupby
 
 import numpy as np
@@ -10,13 +10,15 @@ import polars as pl
 
 from rigfit.reading.bodies import Body
 from rigfit.reading.headings import Heading
-from rigfit.reading.limits import MIB
+from rigfit.reading.limits import MAX_ODD_COLUMNS, MIB, Unreadable
 from rigfit.reading.number_columns import Numbers, Span, plain_numbers, read_numbers
 from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Column, Segment, Table
-from rigfit.reading.times import Times, join_dates_and_clocks, read_times
+from rigfit.reading.times import Times, add_parts_of_seconds, join_dates_and_clocks, read_times
 
 _PORTION_BYTES = 8 * MIB
+_PARTS_OF_A_SECOND = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}
+_DOT = Marks("decimal", "thousands")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,20 +69,30 @@ class _Cells:
                 size = 0
             self._portions[-1].append(chunk)
             size += len(chunk) + len(self._names)
-        self._whole = self._split(chunks, None) if len(self._portions) == 1 else None
 
-    def frames(self) -> Iterator[pl.DataFrame]:
-        if self._whole is not None:
-            return iter([self._whole])
-        return (self._split(portion, None) for portion in self._portions)
+    @cached_property
+    def _whole(self) -> pl.DataFrame:
+        return self._split(self._portions[0], None)
+
+    def frames(self, marks: Marks) -> Iterator[tuple[pl.DataFrame, Marks]]:
+        """Each portion with its marks. Decimal commas are far cheaper to turn before the split than after."""
+        if marks.comma == "decimal" and self._separator != ",":
+            turn = bytes.maketrans(b",.", b".." if marks.dot == "decimal" else b".,")
+            return ((self._split(portion, None, turn), _DOT) for portion in self._portions)
+        if len(self._portions) == 1:
+            return iter([(self._whole, marks)])
+        return ((self._split(portion, None), marks) for portion in self._portions)
 
     def column(self, position: int) -> pl.Series:
-        if self._whole is not None:
+        if len(self._portions) == 1:
             return self._whole.to_series(position)
         return pl.concat([self._split(portion, [position]).to_series() for portion in self._portions])
 
-    def _split(self, chunks: list[bytes | memoryview], positions: list[int] | None) -> pl.DataFrame:
+    def _split(
+        self, chunks: list[bytes | memoryview], positions: list[int] | None, turn: bytes | None = None
+    ) -> pl.DataFrame:
         text = b"".join([self._separator.join(self._names).encode(), b"\n", *chunks])
+        text = text.translate(turn) if turn else text
         frame = pl.read_csv(
             text, separator=self._separator, columns=positions, infer_schema=False, truncate_ragged_lines=True
         )
@@ -102,11 +114,21 @@ def _lines(pieces: list[Piece], count: int) -> pl.Series:
     return pl.Series("line", lines)
 
 
+def _refuse_odd_columns(count: int) -> None:
+    if count > MAX_ODD_COLUMNS:
+        message = (
+            f"More than {MAX_ODD_COLUMNS} columns hold dates, or numbers with units or thousands marks. "
+            "Export plain numbers, or split the table."
+        )
+        raise Unreadable("too_many_columns", message)
+
+
 def _columns(cells: _Cells, layout: Layout, spans: list[Span], lines: pl.Series) -> tuple[Column, ...]:
     portions, blanks = [], np.zeros(len(layout.headings), dtype=np.int64)
-    for frame in cells.frames():
-        portions.append(plain_numbers(frame, layout.marks))
+    for frame, marks in cells.frames(layout.marks):
+        portions.append(plain_numbers(frame, marks))
         blanks += [column.null_count() for column in frame]
+    _refuse_odd_columns(sum(any(series is None for series in own) for own in zip(*portions, strict=True)))
     numbers: list[Numbers] = []
     times: dict[int, Times] = {}
     for position, heading in enumerate(layout.headings):
@@ -121,6 +143,12 @@ def _columns(cells: _Cells, layout: Layout, spans: list[Span], lines: pl.Series)
             found := read_times(cells.column(position), spans, lines, heading, layout.day_first)
         ):
             times[position] = found
+            _refuse_odd_columns(len(times))
+    for position, moments in times.items():
+        if position + 1 < len(numbers) and (
+            unit := _PARTS_OF_A_SECOND.get(layout.headings[position + 1].name)
+        ):
+            add_parts_of_seconds(moments, numbers[position + 1].values.to_numpy() * unit)
     if times:
         join_dates_and_clocks(times, spans, layout.durations)
     return tuple(
@@ -133,6 +161,7 @@ def _columns(cells: _Cells, layout: Layout, spans: list[Span], lines: pl.Series)
             text=cache(partial(cells.column, position)),
             all_numeric=bool(own.values.null_count() == blanks[position]),
             group=heading.group,
+            subheading=heading.subheading,
             cell_units=own.units,
             seconds=pl.Series(times[position].seconds, nan_to_null=True) if position in times else None,
             is_duration=position in layout.durations,

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from rigfit.problems import Problem, Severity
 from rigfit.reading.bodies import Body, Shape, is_plain_value
-from rigfit.reading.cells import BLANK, MISSING, NUMBER, TEXT, VALUES
+from rigfit.reading.cells import BLANK, MISSING, NUMBER, TEXT, TIME, VALUES
 from rigfit.reading.entries import looks_like_entry
 from rigfit.reading.headers import Header
 from rigfit.reading.headings import is_written_unit, split_heading
@@ -39,6 +39,8 @@ class Block:
     body: Body
     captioned: bool = False
     """A caption stands between the header and the rows, so later captions start blocks too."""
+    number: str | None = None
+    """Written beside its header; a table of results above may have a row for it."""
     footer: list[Row] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -92,6 +94,19 @@ class Block:
             " " in row.cells[row.lead] and MISSING not in row.kinds and not 2 < row.filled == len(self.values)
         )
         return row.filled > 1 and row.fields > self.values[-1] and not is_prose
+
+    def is_signature(self, row: Row) -> bool:
+        """Like `Checked, 13.03.2024` below a table that has no dates."""
+        return NUMBER not in row.kinds and TIME in row.kinds and TIME not in self.first.kinds
+
+    def leave_out_column_numbers(self, line: int, *, is_sure: bool) -> None:
+        if is_sure:
+            self.notes.append(f"Line {line} numbers the columns and was passed over.")
+        else:
+            message = (
+                "The row seems to number the columns and was left out. If it holds readings, type 1 as 1.0."
+            )
+            self.report("row_left_out", message, line)
 
     def is_total(self, row: Row, following: list[Row], *, after_gap: bool) -> bool:
         """Leaves a row of totals or means out, and says so."""

@@ -33,7 +33,13 @@ def with_subheadings(headings: list[Heading], lower: Row) -> list[Heading]:
             joined.append(spanning._replace(group=cell))
         else:
             joined.append(
-                Heading(f"{spanning.header} {cell}".strip(), f"{spanning.name} {cell}".strip(), spanning.unit)
+                Heading(
+                    f"{spanning.header} {cell}".strip(),
+                    f"{spanning.name} {cell}".strip(),
+                    spanning.unit,
+                    None,
+                    cell,
+                )
             )
     return joined
 

@@ -29,7 +29,7 @@ _MOMENT = re.compile(MOMENT)
 _MISSING = re.compile(
     r"[-–—?*.]+|[-+]?(?:nan|inf|infinity)|n[./]? ?[ad]\.?|null|none|#[a-zа-я/0]{3,6}[!?]|#n/a|#н/д|#{3,}"
     r"|not (?:detected|measured|available|tested)|missing|error|overflow|overload|н[./] ?[до]\.?|нет данных"
-    r"|не обн\w*\.?|-?1\.#\w+",
+    r"|не обн\w*\.?|-?1\.#\w+|\+{3,}|burnout",
     re.IGNORECASE,
 )
 _BOUNDS = "<>≤≥~≈="

@@ -18,6 +18,9 @@ _MARKS = (
 _OTHER_PAGES = ["cp932", "gbk", "cp949", "big5", "cp1253", "cp1254", "cp1257"]
 _CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 _LOOKALIKES = (("\xa0", " "), ("\u202f", " "), ("\u2009", " "), ("−", "-"), ("\ufeff", ""), ("\u200b", ""))
+# What is left of a degree sign that went through the wrong code page.
+_GARBLED_DEGREES = ("Â°", "В°", "ï¿½", "\ufffd", "›")
+_GARBLED_DEGREE = re.compile(rf"(?:{'|'.join(_GARBLED_DEGREES)})(?=[CF]\b)")
 _NULS_IN_NUMBER = re.compile(rb"\0(?<=[0-9.]\0)\0*+(?=[0-9.])")
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)|%PDF-|\{\\rtf", re.IGNORECASE)
 _FIX = 'in rigfit.toml, under [reading], write for example encoding = "cp1251"'
@@ -52,6 +55,8 @@ def tidy(text: str) -> str:
     """One spelling for characters that look alike."""
     for odd, plain in _LOOKALIKES:
         text = text.replace(odd, plain)
+    if any(garbled in text for garbled in _GARBLED_DEGREES):
+        text = _GARBLED_DEGREE.sub("°", text)
     return unicodedata.normalize("NFC", text)
 
 
@@ -101,7 +106,11 @@ def _narrow_encoding(data: bytes, report: FileReading) -> str:
     import charset_normalizer
 
     lines = b"\n".join(line for line in data[:MIB].splitlines() if not line.isascii())
-    best = charset_normalizer.from_bytes(lines[:20_000], cp_isolation=_OTHER_PAGES).best()
+    # Lone odd bytes are symbols; a code page of two bytes a letter would swallow the letter after each.
+    has_words = re.search(rb"[\x80-\xff].?[\x80-\xff]", lines)
+    best = (
+        charset_normalizer.from_bytes(lines[:20_000], cp_isolation=_OTHER_PAGES).best() if has_words else None
+    )
     page = "utf-8" if right >= wrong and not best else best.encoding if best else "cp1252"
     message = f"The file's encoding is unclear; it was read as {page}. If names look garbled, {_FIX}."
     report.problems.append(Problem("unclear_encoding", message, severity="warning"))

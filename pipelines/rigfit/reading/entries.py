@@ -24,7 +24,7 @@ Pair = tuple[str, str, str | None, str | None]
 
 
 def is_comment(row: Row) -> bool:
-    return row.text.lstrip(' "')[:2].startswith(("#", "//")) and row.kinds[:1] == TEXT
+    return row.text.lstrip(' "')[:2].startswith(("#", "//", "% ")) and row.kinds[:1] == TEXT
 
 
 def looks_like_entry(row: Row) -> bool:

@@ -7,6 +7,7 @@ from os.path import splitext
 import polars as pl
 
 from rigfit.problems import Problem
+from rigfit.reading.advice import MAX_ADVISED_BYTES
 from rigfit.reading.assembling import Layout, Piece, assemble
 from rigfit.reading.decoding import decode
 from rigfit.reading.layout import find_blocks
@@ -83,8 +84,10 @@ def _text_pieces(file: RawFile, index: int, report: FileReading, templates: Temp
     text = decode(file.data, file.options.encoding, report)
     if block := templates.apply(text):
         report.separator, blocks = block.separator, [block]
+        report.texts += [(text, block.separator)] if len(text) <= MAX_ADVISED_BYTES else []
     else:
         report.separator = find_separator(text, file.options.separator)
+        report.texts += [(text, report.separator)] if len(text) <= MAX_ADVISED_BYTES else []
         blocks = find_blocks(text, report.separator)
         templates.remember(text, blocks)
     marks = find_marks(text, report.separator, file.options.decimal)
@@ -100,6 +103,7 @@ def _workbook_pieces(file: RawFile, index: int, report: FileReading) -> list[Pie
     )
     pieces: list[Piece] = []
     skipped: list[Problem] = []
+    report.texts += [(text, "\t") for _, text in sheets if len(text) <= MAX_ADVISED_BYTES]
     for name, text in sheets:
         try:
             origin = Segment(index, 0, 0, 0, sheet=name)
@@ -127,7 +131,9 @@ def _tables(pieces: list[Piece], reports: list[FileReading]) -> list[Table]:
             by_file[piece.segment.file].append(piece)
         if len(by_file) > 1:
             return [table for own in by_file.values() for table in _tables(own, reports)]
-        reports[pieces[0].segment.file].problems.append(_unexpected(error))
+        reports[pieces[0].segment.file].problems.append(
+            error.problem if isinstance(error, Unreadable) else _unexpected(error)
+        )
         return []
 
 

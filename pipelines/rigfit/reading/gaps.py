@@ -46,7 +46,8 @@ def close_block(block: Block, gap: list[Row], entry_names: set[str], *, at_end: 
         is_caption = row.filled == 1 and all(other.kinds for other in rows[index + 1 : index + 2])
         is_entry = not at_end and (row.cells[row.lead] in entry_names or is_caption)
         is_row = block.could_hold(row) if row.has_values else block.is_bad_row(row)
-        if is_row and not is_entry and (adjoining or (at_end and row.has_values and block.led_by_labels)):
+        is_last_row = at_end and row.has_values and block.led_by_labels and not block.is_signature(row)
+        if is_row and not is_entry and (adjoining or is_last_row):
             if not block.is_total(row, [], after_gap=not adjoining):
                 block.add(row)
             gap.remove(row)

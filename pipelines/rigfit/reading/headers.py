@@ -8,12 +8,15 @@ from rigfit.reading.captions import is_caption_row, is_subheading, names_repeat,
 from rigfit.reading.cells import BLANK, MISSING, TEXT, VALUES
 from rigfit.reading.headings import Heading, heading_of, split_heading
 from rigfit.reading.rows import Row, split, split_at_spaces
-from rigfit.reading.unit_rows import UNIT_LABEL, is_unit_row, with_units
+from rigfit.reading.unit_rows import UNIT_LABEL, is_unit_row, under_names, with_units
 
 _MAX_ROWS_BELOW_NAMES = 8
 _MAX_STACK = 6
 _MAX_LOOSE_HEADER = 500
-_COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|$)")
+_COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|[(\[]|1:\D|$)")
+_COLUMN_NUMBER = re.compile(r"(?<!\S)\d{1,3}:(?=[^\W\d])")
+_MAX_REMARKS = 60
+_LONGEST_SYMBOL = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,18 +29,24 @@ class Header:
     """Index after its last row."""
     remarks: tuple[Row, ...] = ()
     """Rows of words between the units and the data."""
+    is_listed: bool = False
+    """Its names stand one on each line, among the entries."""
 
 
 def find_header(above: list[Row], sample: list[Row], separator: str) -> Header | None:
     """The header for the first rows of data, among the rows above them."""
     data, values = sample[0], _value_columns(sample)
+    if far := _above_remarks(above, data, values):
+        return far
     stack = _stack(above, data, values, separator)
     if not stack:
         return None
     rows = [row for _, row in stack]
     unit_rows = [at for at, row in enumerate(rows) if is_unit_row(row, values)]
-    # Dashes under a row of units are missing readings.
-    units = max(unit_rows, key=lambda at: (TEXT in rows[at].kinds, at), default=None)
+    # Under a row of units, dashes are missing readings and `Min` is what a logger kept.
+    units = max(
+        unit_rows, key=lambda at: (TEXT in rows[at].kinds, "Min" not in rows[at].cells, at), default=None
+    )
     names = _names_index(rows, units, data, values)
     if names is None:
         units, names = None, _names_index(rows, None, data, values)
@@ -55,6 +64,8 @@ def find_header(above: list[Row], sample: list[Row], separator: str) -> Header |
         # Spaces do not show which column lacks its unit.
         if separator != " " or rows[units].fields == rows[names].fields:
             headings = with_units(headings, rows[units])
+        elif aligned := under_names(rows[units], rows[names]):
+            headings = with_units(headings, aligned)
         # Loggers add a row about each channel, such as `Smp` or `Avg`, under the units.
         while last + 1 < len(rows) and data.lead in values and MISSING not in rows[last + 1].kinds:
             last += 1
@@ -67,6 +78,35 @@ def find_header(above: list[Row], sample: list[Row], separator: str) -> Header |
     return Header(_trimmed(headings, data), rows[names], top, stack[last][0] + 1, tuple(remarks))
 
 
+def _above_remarks(above: list[Row], data: Row, values: list[int]) -> Header | None:
+    """Names and units with many rows of each channel's settings between them and the data."""
+    end = len(above) - (not above[-1].kinds)
+    top = end
+    while top > max(end - _MAX_REMARKS, 0) and above[top - 1].fields >= len(data.cells) > 1:
+        if TEXT not in above[top - 1].kinds or above[top - 1].has_values:
+            break
+        top -= 1
+    rows = above[top:end]
+    if len(rows) <= _MAX_STACK or TEXT in data.kinds or not _names(rows[0], values):
+        return None
+    if not is_unit_row(rows[1], values) or rows[1].filled < 2 or is_unit_row(rows[-1], values):
+        return None
+    headings = with_units([heading_of(cell) for cell in _padded(rows[0])], rows[1])
+    return Header(_trimmed(headings, data), rows[0], top, end, tuple(rows[2:]))
+
+
+def _are_symbols(lower: Row, upper: Row) -> bool:
+    """Like `t, F` under `Time, Force`."""
+    return (
+        (lower.kinds, lower.line) == (upper.kinds, upper.line + 1)
+        and len(set(upper.cells)) == len(upper.cells) > 1
+        and all(
+            len(short) <= _LONGEST_SYMBOL and short[:1].lower() == long[:1].lower() and len(short) < len(long)
+            for short, long in zip(lower.cells, upper.cells, strict=True)
+        )
+    )
+
+
 def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
     """The row as a header although it holds numbers: sizes, temperatures or the numbers of replicates."""
     if len(row.cells) < max(len(data.cells), 2) or not data.has_values or is_unit_row(data, row.values):
@@ -77,7 +117,11 @@ def numbered_header(above: list[Row], row: Row, data: Row) -> Header | None:
         for before, after in pairwise(["0", *numbers])
     )
     over_values = row.kind(data.lead) == TEXT and data.kinds[data.lead] in VALUES
-    if not (counts or over_values):
+    # Like `10 N, 20 N` under one heading that spans them.
+    is_spanned = (
+        len(numbers) > 1 and row.lead > data.lead and bool(above) and len(above[-1].cells) == row.lead + 1
+    )
+    if not (counts or over_values or is_spanned):
         return None
     if above and above[-1].kinds and not above[-1].has_values and not above[-1].cell(row.values[-1]):
         upper = above[-1]
@@ -118,6 +162,8 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
     for index in range(len(above) - 1, max(len(above) - 1 - _MAX_ROWS_BELOW_NAMES - _MAX_STACK, -1), -1):
         row = _as_header_row(above[index], data, separator)
         is_units = bool(row.kinds) and is_unit_row(row, values)
+        if separator == " " and not is_units and _is_prose(row, data):
+            continue
         over_values = [kind for position in values if (kind := row.kind(position)) != BLANK]
         if is_units or (
             (row.filled > 1 or data.filled == 1 or row.lead > data.lead)
@@ -129,6 +175,13 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
         elif len(stack) == 1 and _has_numbered_names(row, stack[0][1], data, values):
             stack.append((index, row))
             break
+        elif (
+            not row.kinds
+            and index
+            and len(stack) == 1
+            and _outranks(above[index - 1], stack[0][1], data, values)
+        ):
+            continue
         elif row.has_values or (
             stack and _names(stack[-1][1], values) and not is_unit_row(stack[-1][1], values)
         ):
@@ -136,6 +189,17 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
         if len(stack) == _MAX_STACK:
             break
     return stack[::-1]
+
+
+def _outranks(upper: Row, lower: Row, data: Row, values: list[int]) -> bool:
+    """Whether a row with units is the header, although a blank line and a row of words follow it."""
+    is_full = upper.filled == len(upper.cells) == len(data.cells) and not upper.has_values
+    return is_full and _unit_count(upper, values) > 0 and not _unit_count(lower, values)
+
+
+def _is_prose(row: Row, data: Row) -> bool:
+    """A comment with more words than there are columns."""
+    return row.fields > data.fields and bool(_COMMENT_MARK.match(row.text.lstrip()))
 
 
 def _has_numbered_names(row: Row, below: Row, data: Row, values: list[int]) -> bool:
@@ -148,9 +212,10 @@ def _as_header_row(row: Row, data: Row, separator: str) -> Row:
     if not row.kinds:
         return row
     if separator == " ":
-        ways = split_at_spaces(
-            _COMMENT_MARK.sub("", row.text.strip()) if row.fields != data.fields else row.text
-        )
+        # A lone `#` may head the rows' numbers.
+        is_name = row.fields == data.fields and len(row.cells[0]) == 1
+        text = row.text if is_name else _COMMENT_MARK.sub("", row.text.strip())
+        ways = split_at_spaces(_COLUMN_NUMBER.sub("", text))
         widths = [len(cells) for cells in split_at_spaces(data.text)]
         return row.with_cells(
             next((cells for width in widths for cells in ways if len(cells) == width), ways[0])
@@ -191,13 +256,19 @@ def _names_index(rows: list[Row], units: int | None, data: Row, values: list[int
         rank = {at: (_names(rows[at], values), not rows[at].has_values) for at in upper + lower}
         if lower and (not upper or rank[lower[0]] > rank[upper[-1]]):
             return lower[0]
+        if len(upper) > 1 and _are_symbols(rows[upper[-1]], rows[upper[-2]]):
+            return upper[-2]
         return upper[-1] if upper else None
     if not candidates:
         return None
     chosen = candidates.pop()
     # A first row such as `A, broken` is data, not a header, when the row above it has the units.
     for at in reversed(candidates):
-        if _unit_count(rows[chosen], values) or rows[at].line != rows[at + 1].line - 1:
+        # Across a blank line, only a row that is as full as the data can be its header.
+        reach = 2 if rows[at].filled >= data.filled and _unit_count(rows[at], values) else 1
+        if _unit_count(rows[chosen], values) or rows[at + 1].line - rows[at].line > reach + rows[
+            at
+        ].text.count("\n"):
             break
         same_label = rows[chosen].cell(data.lead) == data.cells[data.lead]
         if same_label or (_unit_count(rows[at], values) and rows[at].lead <= data.lead):

@@ -8,6 +8,8 @@ from rigfit.studies.unit_spelling import is_unit
 
 _SQUARE = re.compile(r"(.*?)[\s_,]*[\[{]([^\[\]]*)[\]}]([^\[\]]*)")
 _ROUND = re.compile(r"(.*?)[\s_,]*\(((?:[^()]|\([^()]*\))*)\)")
+_ROUND_INSIDE = re.compile(r"([^()]+?) ?\(([^()]+)\) ([^(),/]*\d)")
+"""Like `Time (s) Run #1`."""
 _CLOCK_FORMAT = re.compile(
     r"(?:h+:mm?(?::ss?)?|m+:ss?|ч+:мм(?::сс)?|м+:сс|h:min(?::s)?|min:s(?:ec)?)(?:[.,]\w+)?", re.I
 )
@@ -34,6 +36,8 @@ class Heading(NamedTuple):
     name: str
     unit: str | None = None
     group: str | None = None
+    subheading: str | None = None
+    """The end of its name, which stood in the lower of two rows."""
 
 
 def heading_of(cell: str) -> Heading:
@@ -49,13 +53,15 @@ def split_heading(text: str) -> tuple[str, str | None]:
         return f"{found[1]} {found[3].strip()}".strip(), found[2].strip() or None
     if found := _ROUND.fullmatch(text):
         if is_written_unit(found[2]) and not found[2].strip().isdigit():
-            return found[1], found[2].strip()
+            return found[1].rstrip(" /"), found[2].strip()
         if not found[2].strip():
             return found[1], None
         if not text[: found.start(2) - 1].endswith("/"):
             # `Temp, °F (serial 123)`: the remark tells channels apart, and the whole header keeps it.
             name, unit = split_heading(found[1])
             return (name, unit) if unit else (text, None)
+    if (found := _ROUND_INSIDE.fullmatch(text)) and is_written_unit(found[2]) and not found[2].isdigit():
+        return f"{found[1]} {found[3]}", found[2]
     for parting in _PARTINGS.finditer(text):
         name, unit = text[: parting.start()].rstrip(), text[parting.end() :]
         if parting[0] == "/" and (_is_suffix(*_last_word(text)) or not _is_suffix(name, unit)):

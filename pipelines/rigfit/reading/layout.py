@@ -12,7 +12,21 @@ from rigfit.reading.cells import TEXT
 from rigfit.reading.entries import is_comment, looks_like_entry
 from rigfit.reading.gaps import bridge_gap, close_block, leave_out
 from rigfit.reading.headers import Header, find_header, numbered_header, plain_header, with_labelled_units
-from rigfit.reading.limits import MAX_BLOCKS, MAX_CELLS, MAX_IRREGULAR_CELLS, MAX_TEXT_LINES, Unreadable
+from rigfit.reading.limits import (
+    MAX_BLOCKS,
+    MAX_CELLS,
+    MAX_INTERRUPTIONS,
+    MAX_IRREGULAR_CELLS,
+    MAX_TEXT_LINES,
+    Unreadable,
+)
+from rigfit.reading.numbering import (
+    CONTINUED,
+    column_numbers,
+    counts_columns,
+    is_numbered_header,
+    listed_header,
+)
 from rigfit.reading.rows import Cursor, Row
 
 _MAX_ROWS_WITHOUT_HEADER = 1000
@@ -39,6 +53,10 @@ class _Scanner:
         self.entry_names: set[str] = set()
         self.cells_seen = 0
         self.loose_lines = 0
+        self.column_numbers: list[tuple[int, bool]] = []
+        """The line of each row that counts the columns, and whether that is sure."""
+        self.block_numbers: dict[int, str] = {}
+        """By the header's line."""
 
     def scan(self) -> list[Block]:
         while row := self.cursor.take():
@@ -47,6 +65,7 @@ class _Scanner:
                 message = "Too many lines up to here are no regular rows of a table. Export the table alone."
                 raise Unreadable("too_irregular", message, row.line)
             row = self.blocks[-1].resplit(row) if self.blocks else row
+            row = self._without_numbering(row) if row.has_values else row
             if not row.has_values or not (self._opens(row) or self._continues(row)):
                 self.gap.append(row)
                 if len(self.gap) > 3 and not any(other.kinds for other in self.gap[-4:]):
@@ -58,7 +77,30 @@ class _Scanner:
             return self._table_of_words()
         close_block(self.blocks[-1], self.gap, self.entry_names, at_end=True)
         self.blocks[-1].footer = self.gap
-        return self._settle()
+        blocks = self._settle()
+        for line, is_sure in self.column_numbers:
+            blocks[-1].leave_out_column_numbers(line, is_sure=is_sure)
+        return blocks
+
+    def _without_numbering(self, row: Row) -> Row:
+        """Blanks the numbers that count the columns under a header, or that name the block beside one."""
+        if row.kinds.count(TEXT) > 1 and is_numbered_header(row, self.cursor.after(row, 1)):
+            self.block_numbers[row.line] = row.cells[0]
+            return row.with_cells(["", *row.cells[1:]])
+        is_first = bool(self.blocks) and not self.blocks[-1].body.rows
+        if (
+            not (self.gap or is_first)
+            or not counts_columns(row)
+            or not (following := self.cursor.after(row, 2))
+        ):
+            return row
+        under_header = is_first or any(other.filled > 1 and not other.has_values for other in self.gap[-3:])
+        if not (under_header or self.column_numbers) or not (verdict := column_numbers(row, following)):
+            return row
+        self.column_numbers.append((row.line, verdict == "sure"))
+        if self.blocks and all(CONTINUED.search(other.text) for other in self.gap if other.kinds):
+            self.gap = []
+        return row.with_cells([])
 
     def _opens(self, row: Row) -> bool:
         """Starts a block if a new header stands above this row, or is this row."""
@@ -71,6 +113,8 @@ class _Scanner:
         header = find_header(above, sample, self.cursor.separator) if above else None
         if len(sample) > 1 and (numbered := self._numbered(header, row, sample[1])):
             header, above, sample = numbered, [*self.gap, row], sample[1:]
+        if above and TEXT not in row.kinds and row.filled > 1 and all(map(_could_be_entries, self.blocks)):
+            header = listed_header(self.cursor.data, row, above, header) or header
         if header is None:
             return False
         block = open_block(header, above, sample, self.cursor.separator)
@@ -97,7 +141,7 @@ class _Scanner:
     def _is_new(self, block: Block, current: Block, above: list[Row]) -> bool:
         """Whether what looks like a header is one, and not a faulty row of the current block."""
         headings = block.header.headings
-        if headings == current.header.headings or _shared_names(block, current) > 1:
+        if block.header.is_listed or headings == current.header.headings or _shared_names(block, current) > 1:
             return True
         if block.tentative and not current.tentative:
             return False
@@ -116,7 +160,8 @@ class _Scanner:
 
     def _open(self, block: Block, above: list[Row]) -> None:
         header = block.header
-        end = above[header.top].start
+        end = above[header.top].start if header.top < len(above) else block.first.start
+        block.number = self.block_numbers.get(header.names.line)
         if self.blocks:
             close_block(self.blocks[-1], block.preamble, self.entry_names, at_end=False)
         while self.blocks and not block.tentative and self._is_preamble(self.blocks[-1], block):
@@ -131,7 +176,9 @@ class _Scanner:
         if bare and len(bare[0].cells) == len(block.first.cells):
             block.report("row_left_out", "Numbers above the header were not read as rows.", bare[0].line)
         for row in header.remarks:
-            leave_out(block, row, harmless=row.lead > block.lead)
+            leave_out(
+                block, row, harmless=row.lead > block.lead or looks_like_entry(row) or len(header.remarks) > 3
+            )
         for row in above[header.bottom :]:
             if row.kinds and block.is_bad_row(row):
                 block.add(row)
@@ -158,7 +205,9 @@ class _Scanner:
             problem.severity == "error" for problem in earlier.problems
         )
         has_units = any(heading.unit for heading in earlier.header.headings)
-        return (earlier.tentative or (is_jumble and not has_units)) and _shared_names(earlier, block) < 2
+        return block.header.is_listed or (
+            (earlier.tentative or (is_jumble and not has_units)) and _shared_names(earlier, block) < 2
+        )
 
     def _continues(self, row: Row) -> bool:
         """Adds the row to the current block if it belongs there."""
@@ -178,6 +227,7 @@ class _Scanner:
             belongs = block.could_hold(row) and not is_entry and not self._stands_apart(block, row, has_text)
         if belongs:
             gap, self.gap = self.gap, []
+            self.cells_seen += has_text * MAX_IRREGULAR_CELLS // MAX_INTERRUPTIONS
             if (resumed := bridge_gap(block, gap, row, self.entry_names)) is not block:
                 self._append(resumed)
             self._take(resumed, row, after_gap=bool(gap))
@@ -189,6 +239,8 @@ class _Scanner:
             return row.line == block.last_total + 1 or (
                 bool(self.gap) and (has_text or len(block.values) < 3)
             )
+        if self.gap and block.is_signature(row):
+            return True
         following = self.cursor.after(row, 2) if self.gap and len(block.values) == 1 else []
         return any(
             other.cells == block.header.names.cells and other.line <= row.line + 2 for other in following
@@ -238,6 +290,10 @@ class _Scanner:
             if row.kinds and not is_comment(row):
                 block.add(row)
         return [block]
+
+
+def _could_be_entries(block: Block) -> bool:
+    return block.body.rows < _LONGEST_JUMBLE and (block.led_by_labels or block.tentative)
 
 
 def _shared_names(block: Block, other: Block) -> int:

@@ -15,6 +15,10 @@ MAX_TEXT_LINES = 50_000
 """Lines of a file that lie outside its tables."""
 MAX_IRREGULAR_CELLS = 3_000_000
 """Cells in rows that must be looked at one by one."""
+MAX_INTERRUPTIONS = 15_000
+"""Places where lines of text break into the rows."""
+MAX_ODD_COLUMNS = 500
+"""Columns of a table that hold dates, or numbers with units or thousands marks."""
 
 TEXT_EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".lvm")
 WORKBOOK_EXTENSIONS = (".xlsx", ".xls", ".ods")

@@ -10,9 +10,9 @@ from rigfit.problems import Problem
 from rigfit.reading.numbers import describe_doubt, other_mark, parse_written
 from rigfit.reading.separators import Marks
 
-_DOUBTFUL = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
-_MAY_BE_NUMBER = r"^[-+–−(.,－]? ?\d"
-_DATE_OR_CLOCK = r"^\d+(?::\d|[-/]\d+[-/]|\.\d\d?\.\d)"
+_DOUBTFUL = r"^[-+]? *[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_MAY_BE_NUMBER = r"^[-+–−(.,－]? *[.,]?\d"
+_DATE_OR_CLOCK = r"^\d+(?::\d|[-/]\d+[-/]|\.\d\d?\.\d|,\d\d?,\d)"
 _PARTS = {
     "value": pl.Float64,
     "unit": pl.String,
@@ -39,7 +39,7 @@ class Numbers:
 
 
 def plain_numbers(cells: pl.DataFrame, marks: Marks) -> list[pl.Series | None]:
-    """Each column whose cells are all plain numbers, or all words; None where it needs a closer look."""
+    """Each column whose cells are plain numbers or words; None where it needs a closer look."""
     text = pl.all()
     if marks.comma == "decimal":
         # A dot that may part thousands must not pass for a decimal one.
@@ -49,12 +49,14 @@ def plain_numbers(cells: pl.DataFrame, marks: Marks) -> list[pl.Series | None]:
         text = text.str.replace(".", "?", literal=True)
     result: list[pl.Series | None] = []
     for typed, numbers in zip(cells, cells.select(text.cast(pl.Float64, strict=False)), strict=True):
-        if numbers.null_count() == typed.null_count():
-            result.append(numbers if math.isfinite(numbers.sum()) else None)
-        elif numbers.null_count() == len(numbers) and _possible_numbers(typed).is_empty():
-            result.append(numbers)
-        else:
+        failed = numbers.null_count() - typed.null_count()
+        rest = typed.filter(numbers.is_null()) if failed and numbers.count() else typed
+        if failed and not _possible_numbers(rest).is_empty():
             result.append(None)
+        else:
+            result.append(
+                numbers if math.isfinite(numbers.sum()) else numbers.set(~numbers.is_finite(), None)
+            )
     return result
 
 
@@ -117,7 +119,11 @@ def _possible_numbers(cells: pl.Series) -> pl.Series:
 def _parts(cells: pl.Series) -> pl.DataFrame:
     """The fields of `Written` for every cell: plain numbers by polars, the rest once a spelling."""
     cell = pl.col("cell")
-    value = cell.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    value = (
+        cell.str.replace(r"^([-+]) +", "$1")
+        .str.replace(",", ".", literal=True)
+        .cast(pl.Float64, strict=False)
+    )
     parts = cells.to_frame("cell").with_columns(
         value=pl.when(value.is_finite()).then(value),
         unit=pl.lit(None, pl.String),

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from rigfit.studies.unit_spelling import is_unit
 
 _QUANTITY = re.compile(
-    r"(?P<sign>[-+–]?) ?"
+    r"(?P<sign>[-+–]?) *"
     r"(?:(?P<grouped>[1-9]\d{0,2}(?P<by>[ '’.,])\d{3}(?:(?P=by)\d{3})*)(?!\d)"
     r"(?P<tail>(?!(?P=by))[.,]\d*)?|(?P<plain>\d+(?:[.,]\d*)?|[.,]\d+))"
-    r"(?:[eEеЕdD](?P<exponent>[-+]?\d{1,3})| ?[x×х*·⋅] ?10(?:\^|\*\*)\(?(?P<decades>[-+]?\d{1,3})\)?)?"
+    r"(?:[eEеЕdD](?P<exponent>[-+]?\d{1,3})| ?[x×хXХ*·⋅∙•] ?10(?:\^|\*\*)\(?(?P<decades>[-+]?\d{1,3})\)?)?"
     r" *(?P<rest>.*)",
     re.ASCII,
 )
 _SUPERSCRIPTS = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e\xa0\u202f\u2009]")
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+# In `0.12 ± 5 %` the unit is the tolerance's alone, so that stays text.
+_TOLERANCE = re.compile(r"(?<=\d) ?(?:±|\+/-) ?\d+(?:[.,]\d+)?(?= [^\W\d]|$)(?! [xхXХ] ?10)")
 _MAX_LENGTH = 100
 
 
@@ -81,6 +83,10 @@ def _plain_characters(text: str) -> str:
     if not text.isascii():
         text = _SUPERSCRIPTS.sub(lambda found: "^" + unicodedata.normalize("NFKC", found[0]), text)
         text = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text).replace("−", "-")
+    if text.startswith(("10^", "10**")):
+        text = f"1*{text}"
+    if "±" in text or "+/-" in text:
+        text = _TOLERANCE.sub("", text, count=1)
     if text[-1:] in ")-" and (found := _ACCOUNTANTS_MINUS.fullmatch(text)):
         return f"-{found[1] or found[2]}"
     return text

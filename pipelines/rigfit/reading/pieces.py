@@ -3,15 +3,19 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import chain, takewhile
 
 from rigfit.reading.assembling import Layout, Piece
 from rigfit.reading.blocks import Block
 from rigfit.reading.entries import make_entry, read_lines
 from rigfit.reading.headings import Heading
+from rigfit.reading.rows import split
 from rigfit.reading.separators import Marks
 from rigfit.reading.tables import Entry, FileReading, Segment
 from rigfit.reading.times import duration_columns
 
+_MAX_SUMMARIES = 4
+_MAX_SPECIMENS = 200
 _NAMES_A_SPECIMEN = re.compile(
     r"specimen|sample\b|probe|éprouvette|échantillon|próbka|образ|опыт", re.IGNORECASE
 )
@@ -26,21 +30,36 @@ def make_pieces(
     layouts: dict[tuple[Heading, ...], Layout] = {}
     pieces = []
     common: list[Entry] = []
+    results: list[Entry] = []
+    summaries = list(takewhile(lambda block: not block.number, blocks[:_MAX_SUMMARIES]))
     for index, (block, (own, _)) in enumerate(zip(blocks, surroundings, strict=True)):
         headings = block.header.headings
         footer = read_lines(block.footer, block.separator, marks)[0]
         report.entries += own + footer
         if index and blocks[index - 1].body.rows == 1 and blocks[index - 1].header.headings != headings:
-            results = _row_as_entries(blocks[index - 1], marks)
-            report.entries += results
-            own = _overridden(results, own)
+            row = _row_as_entries(
+                blocks[index - 1], blocks[index - 1].first.cells, blocks[index - 1].first.line, marks
+            )
+            report.entries += row
+            results = _overridden(results, row)
+        else:
+            results = []
+        own = _overridden(results, own)
+        if block.number:
+            own = _overridden(_entries_of_specimen(block.number, summaries, marks), own)
         common = common if index else own
         if headings not in layouts:
             durations = duration_columns(headings, block.first)
             layouts[headings] = Layout(headings, block.body.separator, marks, day_first, durations)
         entries = tuple(_overridden(footer, _overridden(common, own)))
         segment = Segment(
-            origin.file, 0, block.body.rows, block.header.names.line, titles[index], origin.sheet, entries
+            origin.file,
+            0,
+            block.body.rows,
+            block.header.names.line,
+            block.number or titles[index],
+            origin.sheet,
+            entries,
         )
         pieces.append(Piece(layouts[headings], segment, block.body))
         place = f"Sheet {origin.sheet}: " if origin.sheet else ""
@@ -56,11 +75,23 @@ def _overridden(earlier: list[Entry], later: list[Entry]) -> list[Entry]:
     return [entry for entry in earlier if entry.name.casefold() not in names] + later
 
 
-def _row_as_entries(block: Block, marks: Marks) -> list[Entry]:
-    """A table of one row above another table describes the specimen."""
-    pairs = zip(block.header.headings, block.first.cells, strict=False)
+def _entries_of_specimen(number: str, summaries: list[Block], marks: Marks) -> list[Entry]:
+    """Its row in the tables of results at the top, whose first column holds the specimens' numbers."""
+    entries = []
+    for block in summaries:
+        if block.body.rows <= _MAX_SPECIMENS and not block.header.headings[0].unit:
+            texts = b"".join(block.body.chunks).decode().split("\n")
+            for text, line in zip(texts, chain(*block.body.lines), strict=False):
+                if (cells := split(text, block.body.separator))[0] == number:
+                    entries += _row_as_entries(block, cells, int(line), marks)
+    return entries
+
+
+def _row_as_entries(block: Block, cells: list[str], line: int, marks: Marks) -> list[Entry]:
+    """A row of a table above another table describes the specimen."""
+    pairs = zip(block.header.headings, cells, strict=False)
     return [
-        make_entry(heading.name, cell, heading.unit, None, block.first.line, marks)
+        make_entry(heading.name, cell, heading.unit, None, line, marks)
         for heading, cell in pairs
         if heading.name and cell
     ]

@@ -9,7 +9,7 @@ from rigfit.reading.limits import MAX_COLUMNS, Unreadable
 
 _MAX_LINES_IN_CELL = 20
 _MAX_QUOTED_BYTES = 8192
-_RULE = re.compile(r"(?=.{0,9}(?:---|===|___|\*\*\*|~~~))[-=_*~+|:`\s,;]*+|```\w*")
+_RULE = re.compile(r"(?=.{0,9}(?:---|===|___|\*\*\*|~~~))[#%]?[-=_*~+|:`\s,;]*+|```\w*")
 _BLANK_LINES = re.compile(rb'[ \t,;|"\n]*\n')
 _WORD = r'"[^"]*"|\[[^\]]{0,60}\](?!\S)|\([^)]{0,60}\)(?!\S)|\S+'
 _WORDS = re.compile(_WORD)
@@ -167,7 +167,7 @@ class Cursor:
             if whole and is_whole and whole[0].count(b"\n") <= _MAX_LINES_IN_CELL:
                 end = whole.end()
         text = self.data[start:end].decode().removesuffix("\n")
-        is_rule = text[:1] in "-=_*~+|` " and _RULE.fullmatch(text)
+        is_rule = text[:1] in "-=_*~+|` #%" and _RULE.fullmatch(text)
         return make_row(
             line, start, end, text, [] if is_rule else split(text.replace("\n", " "), self.separator)
         )

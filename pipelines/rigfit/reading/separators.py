@@ -109,6 +109,9 @@ def _has_header(data: bytes, separator: str, width: int) -> bool:
     """Whether some early line has names for that many cells."""
     for line in data[:_HEAD].split(b"\n", 300)[:300]:
         text = line[:4000].decode(errors="ignore")
+        # In `Load, N;1,5;2,5` the commas part nothing.
+        if separator == "," and max(text.count(";"), text.count("\t")) >= max(text.count(",") - 1, 2):
+            continue
         if separator in text and not text[0].isdigit():
             for cells in split_at_spaces(text.lstrip("# ")) if separator == " " else [split(text, separator)]:
                 names = sum(cell != "" and kind_of(cell) not in VALUES for cell in cells)

@@ -76,6 +76,8 @@ class Column:
     """Every cell is a number or blank, so `text` holds nothing more."""
     group: str | None = None
     """The caption above it that spans several columns, such as a specimen's name."""
+    subheading: str | None = None
+    """The end of its name, where that stood under a heading that spans several columns."""
     cell_units: pl.Series | None = None
     """Units typed in the cells (`5 mm`), null where a cell has none."""
     seconds: pl.Series | None = None
@@ -106,6 +108,8 @@ class FileReading:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Harmless decisions that `rigfit check` shows, such as a totals row that was passed over."""
+    texts: list[tuple[bytes, str]] = field(default_factory=list)
+    """Its short texts or sheets with their separators, to look for the cause should it be rejected."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from rigfit.reading.bodies import Body
 from rigfit.reading.cells import TEXT
 from rigfit.reading.headings import is_written_unit, split_heading
 from rigfit.reading.limits import MIB
+from rigfit.reading.numbering import counts_columns
 from rigfit.reading.rows import Cursor, Row
 
 _MAX_TEMPLATES = 6
@@ -35,6 +36,8 @@ class Templates:
             return
         block = blocks[0]
         is_unbroken = block.body.rows and block.body.lines[0][0] == block.first.line
+        if block.header.is_listed or block.number:
+            return
         if is_unbroken and block.separator != " " and not (block.problems or block.notes or block.tentative):
             head = text[: block.first.start].split(b"\n")[:-1]
             self._recent.appendleft(_Template(block, head, {row.line: row for row in block.preamble}))
@@ -87,6 +90,8 @@ def _plays_the_same_part(old: Row, new: Row, block: Block) -> bool:
 def _block(known: Block, preamble: list[Row], cursor: Cursor) -> Block | None:
     first = cursor.take()
     if first is None or (first.kinds, first.fields) != (known.first.kinds, known.first.fields):
+        return None
+    if counts_columns(first):
         return None
     body = Body(known.body.separator)
     block = Block(

@@ -110,6 +110,12 @@ def join_dates_and_clocks(columns: dict[int, Times], spans: list[Span], duration
                 clock.seconds[known[1:]] += DAY * np.cumsum(np.diff(clock.seconds[known]) < -drop)
 
 
+def add_parts_of_seconds(times: Times, parts: Floats) -> None:
+    """Some loggers write whole seconds, and the milliseconds in the next column."""
+    fits = times.has_clock & (times.seconds % 1 == 0) & (parts >= 0) & (parts < 1)
+    times.seconds[fits] += parts[fits]
+
+
 def _filled_down(values: Floats) -> Floats:
     return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
 
@@ -139,10 +145,14 @@ def _fields(cells: pl.Series) -> dict[str, Floats]:
 
 
 def _take_apart(cells: pl.Series) -> dict[str, Floats]:
+    has_words = cells.str.contains(r"[^\W\d]{3}").any()
+
     def number(text: pl.Expr) -> pl.Expr:
         return text.cast(pl.Float64, strict=False)
 
     def month(part: str) -> pl.Expr:
+        if not has_words:
+            return pl.lit(None, pl.Float64)
         word = pl.col(part).str.to_lowercase()
         heads = (
             word.str.head(length).replace_strict(MONTHS, default=None, return_dtype=pl.Float64)

@@ -21,7 +21,8 @@ def _label(words: str, ending: str) -> re.Pattern[str]:
 
 
 _ALONE = r"(?: values?| значение)? ?(?:\(.*\))?[.:]*"
-SURE_LABEL = _label(_SURE, _ALONE)
+_OF_A_GROUP = r" (?:(?:for|of|over|по|для|из|за|für|aus|pour|des) .*|арифм\w*\.?|знач\.?)"
+SURE_LABEL = _label(_SURE, f"(?:{_ALONE}|{_OF_A_GROUP})")
 LIKELY_LABEL = _label(_LIKELY, _ALONE)
 STATISTIC = _label(_EITHER, r"(?:[ .:(_].*)?")
 """Matches more freely, for a cell where a number belongs."""

@@ -48,6 +48,27 @@ def is_unit_row(row: Row, values: list[int]) -> bool:
     return bool(telling) and (words < len(units) or (words == len(units) and not telling[0].isalpha()))
 
 
+def under_names(units: Row, names: Row) -> Row | None:
+    """Between spaces, a row with units for only some columns, if each stands under just one name."""
+    cells = [""] * len(names.cells)
+    spans = _spans(names)
+    for unit, (start, end) in zip(units.cells, _spans(units), strict=True):
+        over = [position for position, span in enumerate(spans) if span[0] < end and start < span[1]]
+        if len(over) != 1 or cells[over[0]]:
+            return None
+        cells[over[0]] = unit
+    # Words parted by single spaces line up by chance.
+    return units.with_cells(cells) if "  " in units.text and "\t" not in units.text + names.text else None
+
+
+def _spans(row: Row) -> list[tuple[int, int]]:
+    spans, end = [], 0
+    for cell in row.cells:
+        start = row.text.find(cell, end)
+        spans.append((start, end := start + len(cell)))
+    return spans
+
+
 def with_units(headings: list[Heading], units: Row) -> list[Heading]:
     result = []
     for position, heading in enumerate(headings):

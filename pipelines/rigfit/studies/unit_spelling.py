@@ -17,7 +17,7 @@ _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
-        (r"(?:°|\bdeg(?:rees?)?|\bgrad|\bград|\bo)[ ._]*(?:celsius|[cс])\b", "degC"),
+        (r"(?:°|^\?|<deg>|\bdeg(?:rees?)?|\bgrad|\bград|\bo)[ ._]*(?:celsius|[cс])\b", "degC"),
         (r"(?:°|\bdeg(?:rees?)?)[ ._]*(?:fahrenheit|f)\b", "degF"),
         (r"(?:°|\bdeg(?:rees?)?)[ ._]*[kк]\b", "K"),
         (r"мм[ .]*рт[ .]*ст\.?|mm Hg", "mmHg"),

@@ -4,14 +4,17 @@ import re
 import zipfile
 from collections import defaultdict
 from datetime import datetime
+from itertools import islice
 from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
 
-from rigfit.reading.limits import MAX_UNPACKED_BYTES, Unreadable
+from rigfit.reading.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, MIB, Unreadable
 from rigfit.reading.workbooks.values import Budget, duration_text, is_percent_format, percent_text
 
+_MAX_ROWS = 1_048_576
+_MAX_ROW_BYTES = 16 * MIB
 _BUILT_IN_PERCENT = {"9", "10"}
 _FILLED_CELL = re.compile(
     rb"<(?:\w{1,20}:)?c(\s[^<>]{0,300}+)?(?<!/)>(?:<(?:\w{1,20}:)?f\b[^<>]*+>[^<]*+(?:</[\w:]+>)?)?(?:<(?:\w{1,20}:)?v>([^<]{0,40}))?"
@@ -63,10 +66,15 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
 
 def _survey(name: str, xml: bytes, percent: set[bytes], budget: Budget) -> Overrides:
     """Checks the sheet's extent before fastexcel sets memory aside for all of it."""
+    oversized = Unreadable("too_large", f"Sheet {name} has too many rows or cells. Export it as CSV.")
+    if xml.count(b"</c>") > MAX_SHEET_CELLS:
+        raise oversized
     overrides: Overrides = defaultdict(dict)
     rows = columns = row = 0
-    starts = [*_ROW.finditer(xml)]
+    starts = [*islice(_ROW.finditer(xml), _MAX_ROWS + 1)]
     for start, end in zip(starts, [*(each.start() for each in starts[1:]), len(xml)], strict=False):
+        if len(starts) > _MAX_ROWS or end - start.end() > _MAX_ROW_BYTES:
+            raise oversized
         row = int(place[2]) if (place := _PLACE.search(start[1])) else row + 1
         column = 0
         for attributes, value in _FILLED_CELL.findall(xml, start.end(), end):
