@@ -84,6 +84,7 @@ class Scenario:
     derived: dict[str, str] = field(default_factory=dict)
     sizes: tuple[int, ...] = (6, 7, 8, 9, 10, 11, 12)
     repeats: int = 1
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
     limit: float | None = None
     """Readings above it are censored."""
     memory: float | None = None
@@ -92,7 +93,8 @@ class Scenario:
     def fits(self, trials: int, seed: int = 0) -> Iterator[Fit]:
         model = Model(
             formula=[f"y ~ {self.right}"],
-            parameters={name: Parameter() for name in self.truth},
+            parameters={name: Parameter() for name in self.truth}
+            | {name: Parameter(min=low, max=high) for name, (low, high) in self.bounds.items()},
             derived={name: Derived(formula=[text]) for name, text in self.derived.items()},
         )
         generator, equation = np.random.default_rng(seed), model.equations[0]
@@ -149,6 +151,14 @@ SCENARIOS = {
         (1, 10),
         2.5,
         {"half_time": "log(2) / rate", "first_slope": "plateau * rate"},
+    ),
+    "saturating, near a bound": Scenario(
+        _RISE,
+        {"plateau": 96.0, "rate": 0.1},
+        (2, 20),
+        2.5,
+        {"half_time": "log(2) / rate"},
+        bounds={"plateau": (0, 100)},
     ),
     "power law": Scenario(
         "factor * x**power", {"factor": 2.0, "power": 1.5}, (2, 10), 2.5, {"at_15": "factor * 15**power"}

@@ -11,6 +11,7 @@ class Flag(StrEnum):
     PATTERNED_RESIDUALS = "patterned_residuals"
     OUTLIER = "outlier"
     LACK_OF_FIT = "lack_of_fit"
+    UNEVEN_SCATTER = "uneven_scatter"
     EXTRAPOLATED = "extrapolated"
     IMPLAUSIBLE_SIGN = "implausible_sign"
     ROWS_LEFT_OUT = "rows_left_out"
@@ -28,6 +29,7 @@ MEANINGS = {
     Flag.PATTERNED_RESIDUALS: "The residuals run in a pattern, so the model misses the curve's shape.",
     Flag.OUTLIER: "A reading lies far from the rest. It stays in the fit until its `exclude` cell is true.",
     Flag.LACK_OF_FIT: "The model misses repeated readings by more than they differ from each other.",
+    Flag.UNEVEN_SCATTER: "The scatter grows with the reading, so the errors given are too small.",
     Flag.EXTRAPOLATED: "A derived value lies outside the range that was measured.",
     Flag.IMPLAUSIBLE_SIGN: "A coefficient has a sign that the physics of the test does not allow.",
     Flag.ROWS_LEFT_OUT: "Readings that carry information could not be used, which may bias the fit.",

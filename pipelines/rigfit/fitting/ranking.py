@@ -1,6 +1,6 @@
 """`is_best`: one fit from each set of rivals, the fits of the same rows on the same scale."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from scipy import special
@@ -10,6 +10,8 @@ from rigfit.fitting.results import Fit
 from rigfit.studies.spec import Model
 
 _TIE = 1e-6
+_HANDICAP = 10.0
+"""The lead in AICc that a doubtful optional model needs, as a spare term can always chase some noise."""
 _UNSUPPORTED = {
     Flag.NO_DEGREES_OF_FREEDOM,
     Flag.NOT_IDENTIFIABLE,
@@ -34,12 +36,29 @@ def rank(fits: list[Fit], models: Mapping[str, Model]) -> list[Fit]:
             classes.append([fit])
     dropped = set()
     for rivals in classes:
-        best = _best(rivals) if len(rivals) > 1 else rivals[0]
-        best.is_best = True
-        for fit in rivals:
-            if models[fit.model].optional and _UNSUPPORTED & (fit.flags.keys() - best.flags.keys()):
-                dropped.add(fit.model)
+        if len(rivals) > 1:
+            losers = {fit.model for fit in rivals if is_outclassed(fit, rivals, models)}
+            dropped |= losers
+            _best([fit for fit in rivals if fit.model not in losers] or rivals).is_best = True
+        else:
+            rivals[0].is_best = True
     return [fit for fit in fits if fit.model not in dropped]
+
+
+def is_outclassed(fit: Fit, others: Iterable[Fit], models: Mapping[str, Model]) -> bool:
+    """Whether an optional fit has a doubt that a rival is free of, and is not clearly the closer."""
+    doubts = _UNSUPPORTED & fit.flags.keys()
+    if not doubts or not models[fit.model].optional:
+        return False
+    for other in others:
+        if doubts - other.flags.keys() and _compete(fit, other, models):
+            sound = not _UNSUPPORTED & other.flags.keys()
+            if sound and fit.aicc is not None and other.aicc is not None:
+                if other.aicc < fit.aicc + _HANDICAP:
+                    return True
+            elif _best([other, fit]) is other:
+                return True
+    return False
 
 
 def _compete(one: Fit, other: Fit, models: Mapping[str, Model]) -> bool:

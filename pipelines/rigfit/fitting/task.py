@@ -10,6 +10,7 @@ from rigfit.fitting.engine.derived import add_derived
 from rigfit.fitting.engine.regression import fit_model
 from rigfit.fitting.failures import load_step
 from rigfit.fitting.flags import Flag
+from rigfit.fitting.ranking import is_outclassed
 from rigfit.fitting.results import Fit, RefusalError
 from rigfit.fitting.series import Series
 from rigfit.studies.formula.parse import parse_equation
@@ -32,13 +33,26 @@ class Task:
 
     def fit(self) -> Fit:
         series, censored = self.censoring.series, self.censoring.censored
+        model = self.context.model
+        review = self._give_up_if_outclassed if model.optional and self.context.fits else None
         try:
-            fit = fit_model(self.context.model, self.equation, series, logged=self.logged, censored=censored)
+            fit = fit_model(
+                model, self.equation, series, logged=self.logged, censored=censored, review=review
+            )
         except RefusalError as error:
             if self.left_out:
                 raise RefusalError(f"{error} {self.left_out}") from error
             raise
+        if review:
+            review(fit)
         return self.finish(fit)
+
+    def _give_up_if_outclassed(self, fit: Fit) -> None:
+        """Ranking would drop it, and the intervals of such a fit are the slowest to find."""
+        models = self.context.study.models
+        fit.model = next((name for name, model in models.items() if model is self.context.model), "")
+        if fit.model and is_outclassed(fit, self.context.fits.values(), models):
+            raise RefusalError("Another model fits as well, and the readings support it better.")
 
     def finish(self, fit: Fit) -> Fit:
         """Adds what was learnt before the fit, and the derived values."""

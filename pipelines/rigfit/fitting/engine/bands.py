@@ -1,7 +1,6 @@
 """The fitted curve with its bands, and the fitted points, in the columns' own units."""
 
 from collections.abc import Mapping
-from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -61,10 +60,9 @@ def curve_of(
     mean, slopes = block[0], block[1:]
     curve = Curve("mean", seen.x_name, law.response, x, _finite(_in_own_units(seen, mean, scope)))
     if inference.root is not None and inference.critical is not None:
-        if not isfinite(slopes.sum()):
-            slopes[~np.isfinite(slopes)] = 0.0
-        spread = slopes.T @ inference.root[: len(slopes)]
-        variance, scatter = np.vecdot(spread, spread), inference.prediction_sd
+        slopes[~np.isfinite(slopes)] = 0.0
+        spread = inference.root[: len(slopes)].T.dot(slopes)
+        variance, scatter = np.add.reduce(spread * spread), inference.prediction_sd
         if problem.weights is not None:
             along = problem.columns.get(seen.x_name or "")
             stated = 1 / problem.weights
@@ -99,11 +97,11 @@ def _band(seen: Observations, mean: Floats, reach: Floats, scope: Mapping[str, A
 
 
 def _where_defined(curve: Curve) -> Curve:
-    defined = ~np.isnan(curve.y)
-    if not defined.all():
+    undefined = np.isnan(curve.y)
+    if np.count_nonzero(undefined):
         for name in ("x", "y", "ci_low", "ci_high", "pi_low", "pi_high"):
             if (values := getattr(curve, name)) is not None:
-                setattr(curve, name, values[defined])
+                setattr(curve, name, values[~undefined])
     return curve
 
 

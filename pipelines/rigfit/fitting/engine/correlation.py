@@ -19,7 +19,7 @@ FEWEST = 12
 """Shorter sequences cannot show a correlation."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Spectrum:
     size: int
     dof: float
@@ -60,16 +60,17 @@ class Spectrum:
 
 def spectrum_of(residuals: Floats, parameters: int, basis: Floats | None = None) -> Spectrum:
     """`basis` has an orthonormal row for each direction fitted; by default, the smoothest."""
-    size, rss = len(residuals), float(residuals @ residuals)
+    size, rss = len(residuals), float(residuals.dot(residuals))
     starts, cosines = _cosines(size)
     if basis is None:
         taken = (np.arange(cosines.shape[1]) < parameters).astype(float)
     else:
-        overlap = np.add.reduceat(basis, starts, axis=1) @ cosines
-        taken = np.vecdot(overlap.T, overlap.T)
-    terms = np.add.reduceat(residuals, starts) @ cosines
-    neighbours = float(residuals[1:] @ residuals[:-1]) / rss if rss else 0.0
-    return Spectrum(size, size - parameters, rss, neighbours, (terms * terms).cumsum(), (1 - taken).cumsum())
+        overlap = np.add.reduceat(basis, starts, 1).dot(cosines)
+        taken = np.add.reduce(overlap * overlap)
+    terms = np.add.reduceat(residuals, starts).dot(cosines)
+    neighbours = float(residuals[1:].dot(residuals[:-1])) / rss if rss else 0.0
+    power, room = np.add.accumulate(terms * terms), np.add.accumulate(1 - taken)
+    return Spectrum(size, size - parameters, rss, neighbours, power, room)
 
 
 def effective_size(residuals: Floats, parameters: int = 1) -> float:

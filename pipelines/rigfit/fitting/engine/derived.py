@@ -135,7 +135,7 @@ class _Derivation:
         region = Region(
             sources, self._covariance(term.sources), self.critical, Flag.NOT_IDENTIFIABLE in self.fit.flags
         )
-        gradient = region.gradient(function, region.centre)
+        gradient = region.tangent(function, region.centre)[1]
         variance = float(gradient @ region.covariance @ gradient)
         if not isfinite(variance):
             return

@@ -5,7 +5,9 @@ is variable projection in Kaufman's form. Every scale comes from the Jacobian, s
 """
 
 from dataclasses import dataclass
-from math import inf, isfinite, sqrt
+from functools import cache
+from math import hypot, inf, isfinite, sqrt
+from operator import le
 from typing import Protocol
 
 import numpy as np
@@ -47,11 +49,13 @@ class Solution:
     """Of the Jacobian's columns."""
     independence: float
     """The least share of a column that those before it cannot imitate."""
+    bulk: float
+    """The summed lengths of what each parameter contributes to the curve."""
     converged: bool = False
 
     def rounding(self, surface: Surface) -> float:
         """The length of a residual vector that rounding alone could produce."""
-        return 2 * EPSILON * (surface.magnitude + float(self.lengths @ np.abs(self.values)))
+        return 2 * EPSILON * (surface.magnitude + self.bulk)
 
 
 def by_rss(solution: Solution) -> float:
@@ -59,19 +63,32 @@ def by_rss(solution: Solution) -> float:
 
 
 def solution_at(surface: Surface, values: Floats) -> Solution:
-    triangle = surface.triangle(values)
-    squares = np.vecdot(triangle.T, triangle.T)
-    listed = squares.tolist()
-    own = zip(triangle.diagonal().tolist(), listed[:-1], strict=False)
-    independence = sqrt(min([part * part / whole if whole else 0.0 for part, whole in own], default=1.0))
-    rss = listed[-1] if isfinite(sum(listed)) else inf
-    return Solution(values, triangle, rss, np.sqrt(squares[:-1]), independence)
+    return solution_of(values, surface.triangle(values))
+
+
+def solution_of(values: Floats, triangle: Floats) -> Solution:
+    # With so few numbers, Python's own floats are several times as fast as numpy's.
+    columns, lengths, independence, bulk = triangle.T.tolist(), [], 1.0, 0.0
+    for index, value in enumerate(values.tolist()):
+        lengths.append(length := hypot(*columns[index]))
+        independence = min(independence, abs(columns[index][index]) / length if length else 0.0)
+        bulk += length * abs(value)
+    miss, longest = hypot(*columns[-1]), hypot(*lengths)
+    rss = miss * miss if isfinite(miss * miss + longest * longest) else inf
+    return Solution(values, triangle, rss, np.array(lengths), independence, bulk)
+
+
+def within(law: Shape, values: Floats) -> bool:
+    if not law.bounded:
+        return True
+    each = values.tolist()
+    return all(map(le, law.low.tolist(), each)) and all(map(le, each, law.high.tolist()))
 
 
 def descend(
     surface: Surface, start: Floats, held: Mask | None = None, tolerance: float = 1e-7, steps: int = 150
 ) -> Solution:
-    """`tolerance` is the last step, as a share of each parameter or of its standard error."""
+    """`tolerance` is the error left, as a share of each parameter or of its standard error."""
     here = solution_at(surface, start)
     if here.rss == inf or not start.size:
         here.converged = here.rss < inf
@@ -80,11 +97,16 @@ def descend(
     for _ in range(steps):
         target = _target(surface.law, here, held)
         step = target - here.values
-        change = here.triangle[:-1, :-1] @ step
-        gain, variance, rounding = float(change @ change), here.rss / surface.size, here.rounding(surface)
-        if gain <= 1e-5 * variance and (np.abs(step) <= tolerance * np.abs(target)).all():
-            here.values, here.converged = target, True
-            return here
+        change = here.triangle[:, :-1].dot(step)
+        gain, variance, rounding = float(change.dot(change)), here.rss / surface.size, here.rounding(surface)
+        if gain <= 1e-5 * variance:
+            # Where steps shrink fast, the error after this one is smaller again by as much.
+            shrink = min(max(sqrt(gain / last_gain), 0.01), 1) if 0 < last_gain < inf else 1
+            if np.count_nonzero(abs(step) <= tolerance / shrink * abs(target)) == len(step):
+                here.triangle[:, -1] -= change
+                here.values, here.converged = target, True
+                here.rss = hypot(*here.triangle[:, -1].tolist()) ** 2
+                return here
         blur = 2 * sqrt(here.rss) * rounding
         if gain <= max(tolerance**2 * variance, (rounding / 4) ** 2) or last_gain <= gain <= blur:
             here.converged = True
@@ -115,8 +137,8 @@ class _Damper:
         for attempt in range(30):
             if self.damping:
                 target = _target(law, here, held, self._penalties(law, here))
-                left = here.triangle[:, -1] - here.triangle[:, :-1] @ (target - here.values)
-                promised = here.rss - float(left @ left)
+                left = here.triangle[:, -1] - here.triangle[:, :-1].dot(target - here.values)
+                promised = here.rss - float(left.dot(left))
             there = solution_at(surface, target)
             if gain > blur and here.rss - there.rss < 0.75 * promised:
                 there = _with_linear_solved(surface, there, held, here.rss)
@@ -141,11 +163,11 @@ class _Damper:
 def _with_linear_solved(surface: Surface, there: Solution, held: Mask | None, to_beat: float) -> Solution:
     nonlinear = np.arange(len(there.values)) >= surface.law.linear
     others = nonlinear if held is None else nonlinear | held
-    if there.rss == inf or others.all():
+    if there.rss == inf or False not in others.tolist():
         return there
     target = _target(surface.law, there, others)
-    left = there.triangle[:, -1] - there.triangle[:, :-1] @ (target - there.values)
-    if left @ left > to_beat + 4 * EPSILON * there.rss:
+    left = there.triangle[:, -1] - there.triangle[:, :-1].dot(target - there.values)
+    if left.dot(left) > to_beat + 4 * EPSILON * there.rss:
         return there
     solved = solution_at(surface, target)
     return solved if solved.rss < there.rss else there
@@ -153,33 +175,34 @@ def _with_linear_solved(surface: Surface, there: Solution, held: Mask | None, to
 
 def _target(law: Shape, here: Solution, held: Mask | None, penalties: Floats | None = None) -> Floats:
     """The minimum of the linearised sum of squares within the bounds."""
-    matrix, wanted = here.triangle[:-1, :-1], here.triangle[:-1, -1]
-    target: Floats
     if here.independence > 1e-6:
-        target = here.values + _unbounded_step(here, held, penalties)
-        if not law.bounded or ((target >= law.low) & (target <= law.high)).all():
+        target: Floats = here.values + _unbounded_step(here, held, penalties)
+        if within(law, target):
             return target
+    matrix, wanted = here.triangle[:-1, :-1], here.triangle[:-1, -1]
     free = here.lengths > 0 if held is None else (here.lengths > 0) & ~held
     if law.bounded:
-        free &= ~pressed(law, here.values, wanted @ matrix)
+        free &= ~pressed(law, here.values, wanted.dot(matrix))
     lengths = here.lengths
     if penalties is not None:
-        matrix, wanted = np.vstack([matrix, np.diag(penalties)]), np.concatenate([wanted, 0 * wanted])
+        matrix = np.concatenate([matrix, identity(len(penalties)) * penalties])
+        wanted = np.concatenate([wanted, np.zeros(len(wanted))])
         lengths = np.hypot(lengths, penalties)
-    target = here.values.copy()
-    while free.any():
-        rest = wanted - matrix @ (target - here.values)
+    target, rest = here.values.copy(), wanted
+    while np.count_nonzero(free):
         step: Floats = np.zeros(len(target))
-        step[free] = _least_squares(matrix[:, free] / lengths[free], rest) / lengths[free]
-        if not law.bounded:
-            return target + step
+        scale = lengths[free]
+        step[free] = _least_squares(matrix.compress(free, axis=1) / scale, rest) / scale
+        if within(law, moved := target + step):
+            return moved
         wall = np.where(step < 0, law.low, law.high)
         room = np.where(step != 0, (wall - target) / step, inf)
         first = room.argmin()
         if not room[first] < 1:
-            return np.clip(target + step, law.low, law.high)
-        target = np.clip(target + room[first] * step, law.low, law.high)
+            return moved.clip(law.low, law.high)
+        target = (target + room[first] * step).clip(law.low, law.high)
         target[first], free[first] = wall[first], False
+        rest = wanted - matrix.dot(target - here.values)
     return target
 
 
@@ -189,14 +212,19 @@ def _unbounded_step(here: Solution, held: Mask | None, penalties: Floats | None)
         plain: Floats = lapack.dtrtrs(here.triangle[:-1, :-1], here.triangle[:-1, -1])[0]
         return plain
     count = len(here.values)
-    system = np.zeros((2 * count, count + 1))
-    system[:count] = here.triangle[:-1]
-    if held is not None:
-        system[:count, :count] *= ~held
-        penalties = np.where(held, 1.0, 0.0 if penalties is None else penalties)
-    system[count:].flat[:: count + 2] = penalties
-    step: Floats = lapack.dgels(system[:, :-1], system[:, -1])[1][:count]
-    return step if held is None else step * ~held
+    system = here.triangle
+    if penalties is not None:
+        system = np.concatenate([system, identity(count + 1)[:-1] * penalties[:, None]])
+    free = list(range(count)) if held is None else [i for i, stays in enumerate(held.tolist()) if not stays]
+    step: Floats = np.zeros(count)
+    if free:
+        step.put(free, lapack.dgels(system.take(free, axis=1), system[:, -1])[1])
+    return step
+
+
+@cache
+def identity(size: int) -> Floats:
+    return np.eye(size)
 
 
 def pressed(law: Shape, values: Floats, downhill: Floats) -> Mask:
@@ -205,7 +233,7 @@ def pressed(law: Shape, values: Floats, downhill: Floats) -> Mask:
 
 
 def _least_squares(matrix: Floats, wanted: Floats) -> Floats:
-    if not isfinite(matrix.sum() + wanted.sum()):
+    if not isfinite(sum(wanted.dot(matrix).tolist())):
         return np.zeros(matrix.shape[1])
     solved: Floats = lapack.dgelss(matrix, wanted, cond=RANK_TOLERANCE)[1]
     return solved[: matrix.shape[1]]

@@ -6,14 +6,23 @@ import numpy as np
 
 from rigfit.fitting.engine.correlation import Spectrum, spectrum_of
 from rigfit.fitting.engine.observations import Observations
-from rigfit.fitting.engine.outliers import are_spikes, find_outliers
+from rigfit.fitting.engine.outliers import (
+    are_spikes,
+    far_from_core,
+    find_outliers,
+    rounding_sd,
+    still_outlying,
+)
 from rigfit.fitting.engine.quantiles import f_quantile
 from rigfit.fitting.engine.residuals import Residuals
+from rigfit.fitting.engine.scatter import proportional_scatter
 from rigfit.fitting.flags import Flag
 from rigfit.fitting.series import Indices
 
 _NEGLIGIBLE = 1e-5
 """Scatter below this share of the response's range is the rounding of a computed table."""
+_CLOSE = 0.01
+"""A fit closer than this share of the range is not faulted on the strength of rounded or copied readings."""
 
 
 def diagnose(
@@ -22,35 +31,62 @@ def diagnose(
     """The flags, and the outliers' places in the series. `spectrum` is given for a logged curve."""
     problem = residuals.problem
     flags: dict[Flag, str] = {}
-    dof, rss = problem.size - residuals.parameters, float(residuals.values @ residuals.values)
-    least, most = float(problem.y.min()), float(problem.y.max())
+    dof, rss = problem.size - residuals.parameters, residuals.rss
+    least, most = problem.y.item(problem.y.argmin()), problem.y.item(problem.y.argmax())
     weight = 1.0 if problem.weights is None else float(np.median(problem.weights))
     span, extent = (most - least) * weight, max(most - least, most, -least) * weight
     if dof < 1 or sqrt(rss / problem.size) <= _NEGLIGIBLE * span / sqrt(problem.size) + 1e-13 * extent:
         return flags, None
+    close = sqrt(rss / dof) < _CLOSE * span
+    if close and _are_copies(residuals):
+        return diagnose(seen, residuals.once_per_level(), spectrum)
     outliers = find_outliers(residuals, span, extent, spectrum is not None)
-    strays = False
+    if sqrt(rss / dof) > _NEGLIGIBLE * span:
+        flags = _misfit(seen, residuals, spectrum, span if problem.columns else extent)
+        if flags and close and sqrt(rss / dof) < 1.5 * rounding_sd(problem):
+            flags = {}
+        if not flags and (scores := proportional_scatter(residuals, outliers)) is not None:
+            flags[Flag.UNEVEN_SCATTER] = (
+                f"The scatter grows with {problem.law.response}, so the errors given are too small. "
+                "Fit the logarithm of both sides, or give each reading's uncertainty."
+            )
+            outliers = still_outlying(outliers, scores)
+        elif not flags and outliers is None:
+            outliers = far_from_core(residuals, span)
     if outliers is not None and spectrum is not None:
         # In a log, readings that stray together show the curve's shape, not a bad reading.
         spikes = outliers[are_spikes(residuals.values, outliers)]
-        strays, outliers = len(spikes) < len(outliers), spikes if spikes.size else None
+        if len(spikes) < len(outliers):
+            flags[Flag.PATTERNED_RESIDUALS] = _pattern_message(seen)
+        outliers = spikes if spikes.size else None
     if outliers is not None:
         outliers = seen.in_series(outliers if residuals.rows is None else residuals.rows[outliers])
-        flags[Flag.OUTLIER] = _outlier_message(seen, outliers)
-    if sqrt(rss / dof) <= _NEGLIGIBLE * span:
-        return flags, outliers
-    if spectrum is not None:
-        patterned = strays or _misses_shape(spectrum, span if problem.columns else extent)
-    else:
-        patterned = _is_patterned(residuals, rss, dof)
-        if message := _lack_of_fit(residuals, rss, dof):
-            flags[Flag.LACK_OF_FIT] = message
-    if patterned:
-        along = f" along {seen.x_name}" if seen.x_name else ""
-        flags[Flag.PATTERNED_RESIDUALS] = (
-            f"The residuals run in a pattern{along}: the model misses the curve's shape, or errors drift."
-        )
+        flags = {Flag.OUTLIER: _outlier_message(seen, outliers), **flags}
     return flags, outliers
+
+
+def _are_copies(residuals: Residuals) -> bool:
+    """Whether there are repeats, and all agree to the last digit."""
+    y, levels = residuals.problem.y, residuals.levels
+    return levels is not None and np.array_equal(
+        np.minimum.reduceat(y, levels), np.maximum.reduceat(y, levels)
+    )
+
+
+def _misfit(
+    seen: Observations, residuals: Residuals, spectrum: Spectrum | None, span: float
+) -> dict[Flag, str]:
+    flags, dof = {}, residuals.problem.size - residuals.parameters
+    if spectrum is None and (message := _lack_of_fit(residuals, residuals.rss, dof)):
+        flags[Flag.LACK_OF_FIT] = message
+    if _misses_shape(spectrum, span) if spectrum else _is_patterned(residuals, residuals.rss, dof):
+        flags[Flag.PATTERNED_RESIDUALS] = _pattern_message(seen)
+    return flags
+
+
+def _pattern_message(seen: Observations) -> str:
+    along = f" along {seen.x_name}" if seen.x_name else ""
+    return f"The residuals run in a pattern{along}: the model misses the curve's shape, or errors drift."
 
 
 def _outlier_message(seen: Observations, places: Indices) -> str:

@@ -1,7 +1,8 @@
 """From a least-squares minimum to errors and intervals, and the flags that concern the parameters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import inf, sqrt
+from math import hypot, inf, sqrt
 
 import numpy as np
 
@@ -77,12 +78,18 @@ def scatter_estimate(sd: float, dof: float) -> Estimate:
 
 
 def add_profiles(
-    inference: Inference, problem: Problem, solution: Solution, factor: float, skipped: Mask | None = None
+    inference: Inference,
+    problem: Problem,
+    solution: Solution,
+    factor: float,
+    skipped: Mask | None = None,
+    before_each: Callable[[], None] | None = None,
 ) -> Solution:
     """Replaces the symmetric intervals that would mislead. Returns the lowest point met on the way."""
     if problem.law.nonlinear and inference.exact and inference.dof <= 0:
         inference.loose += _idle(problem, solution)
-    if inference.root is None or inference.critical is None or not problem.law.nonlinear:
+    stopped = problem.law.bounded and bool(inference.at_bound.any())
+    if inference.root is None or inference.critical is None or not (problem.law.nonlinear or stopped):
         return solution
     root, sd = inference.root, inference.prediction_sd * sqrt(factor)
     if inference.exact:
@@ -92,16 +99,24 @@ def add_profiles(
     allowance = (inference.critical * sd) ** 2
     if not allowance > 0:
         return solution
-    covariance = root @ root.T
+    covariance = root.dot(root.T)
     errors = np.sqrt(covariance.diagonal())
-    doubtful = curved(problem, solution, covariance * (inference.critical / errors[:, None]), allowance)
-    if not doubtful.any():
-        return solution
-    doubtful &= ~(inference.at_bound | inference.undetermined)
-    if skipped is not None:
-        doubtful &= ~skipped
-    contour = Contour(problem, solution, allowance, inference.at_bound)
-    for index in np.flatnonzero(doubtful).tolist():
+    if stopped:
+        # The truth may lie short of the bound, and the other intervals must allow for that.
+        doubtful = list(range(len(errors)))
+    else:
+        doubtful = curved(problem, solution, covariance * (inference.critical / errors[:, None]), allowance)
+    contour = Contour(problem, solution, allowance)
+    # The loosest first: it is the likeliest to show that the rest can be spared.
+    for index in sorted(doubtful, key=lambda index: abs(solution.values[index]) / errors[index]):
+        if (
+            inference.at_bound[index]
+            or inference.undetermined[index]
+            or (skipped is not None and skipped[index])
+        ):
+            continue
+        if before_each:
+            before_each()
         # Short of a minimum, or on a ridge lost in rounding, there is no profile to follow.
         reach = inference.critical * float(errors[index])
         known = inference.converged and not inference.loose and 0 < reach < inf
@@ -114,15 +129,14 @@ def _idle(problem: Problem, solution: Solution) -> list[int]:
     sd = _TINY_SCATTER * problem.magnitude
     root = precision_of(solution).root * sd
     steps = root @ root.T / np.linalg.norm(root, axis=1, keepdims=True)
-    bent = curved(problem, solution, steps, sd**2)
-    return [index for index in range(problem.law.linear, len(bent)) if bent[index]]
+    return [index for index in curved(problem, solution, steps, sd**2) if index >= problem.law.linear]
 
 
 def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], dict[Flag, str]]:
     """The parameters in the study file's order, and the reasons to doubt them."""
     found = {name: Estimate(name, value, kind="fixed") for name, value in law.fixed.items()}
     root, critical, loose = inference.root, inference.critical, []
-    errors = [] if root is None else np.sqrt(np.vecdot(root, root)).tolist()
+    errors = [] if root is None else [hypot(*row) for row in root.tolist()]
     for index, (name, value) in enumerate(zip(law.names, inference.values.tolist(), strict=True)):
         estimate = found[name] = Estimate(name, value)
         if inference.undetermined[index] or (errors and not errors[index] < inf):
@@ -132,7 +146,8 @@ def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], d
             symmetric = (max(value - reach, low), min(value + reach, high))
             estimate.std_error = errors[index]
             estimate.ci_low, estimate.ci_high = ends = inference.intervals.get(index, symmetric)
-            if _is_loose(ends, value, reach, low, high):
+            # In a linear model a wide interval comes of few readings, and says so itself.
+            if None in ends or (law.nonlinear and _only_bounds_close(ends, value, reach, low, high)):
                 loose.append(name)
         if index in inference.loose and name not in loose:
             loose.append(name)
@@ -140,9 +155,8 @@ def estimates_of(law: Law, inference: Inference) -> tuple[dict[str, Estimate], d
     return estimates, _flags(law, inference, estimates, loose)
 
 
-def _is_loose(ends: Interval, value: float, reach: float, low: float, high: float) -> bool:
-    """An end is open, or only the bounds close the interval."""
-    if None in ends or ends == (low, high):
+def _only_bounds_close(ends: Interval, value: float, reach: float, low: float, high: float) -> bool:
+    if ends == (low, high):
         return True
     return (ends[0] == low and value - low > 2 * reach) or (ends[1] == high and high - value > 2 * reach)
 
@@ -190,7 +204,7 @@ def add_flag(flags: dict[Flag, str], flag: Flag, sentence: str) -> None:
 
 def flag_rivals(inference: Inference, law: Law, minima: list[Solution], factor: float) -> None:
     """Flags a separate minimum that fits about as well and that the intervals do not hold."""
-    if inference.root is None or inference.critical is None:
+    if len(minima) < 2 or inference.root is None or inference.critical is None:
         return
     allowance = factor * (inference.critical * inference.prediction_sd) ** 2
     for rival in minima[1:]:

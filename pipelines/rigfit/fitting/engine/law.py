@@ -57,6 +57,7 @@ class Law:
         moving = {part.function for part in calls if set(names(part)) & set(free)}
         self.kinked = bool(moving & {"minimum", "maximum", "abs"})
         self.periodic = bool(moving & _WAVES)
+        self._angles = [part.args[0] for part in calls if part.function in _WAVES]
         self.partial = any(set(names(part)) & set(self.inputs) for part in map(_restricted_part, calls))
         """Whether some input could lie where the formula is undefined."""
 
@@ -67,14 +68,17 @@ class Law:
     @cached_property
     def phases(self) -> dict[int, Program]:
         """For each parameter that only shifts a wave, the radians that one unit of it makes."""
-        parts = walk(self.equation.right) if self.periodic else ()
-        angles = [part.args[0] for part in parts if isinstance(part, Call) and part.function in _WAVES]
         return {
             index: Program([slope])
-            for angle in angles
+            for angle in self._angles
             for index, name in enumerate(self.names)
             if (slope := derivative(angle, name)) != ZERO and not {name, *self.inputs} & set(names(slope))
         }
+
+    @cached_property
+    def has_free_frequency(self) -> bool:
+        slopes = (derivative(angle, name) for angle in self._angles for name in self.names)
+        return any(set(self.inputs) & set(names(slope)) for slope in slopes)
 
     @cached_property
     def second_derivatives(self) -> Program:

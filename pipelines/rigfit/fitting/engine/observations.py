@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,10 +46,7 @@ def observe(model: Model, law: Law, series: Series, censored: Sides | None = Non
     columns = _numbers(series, (*law.left_columns, *law.inputs))
     y: Floats = law.left({**columns, **law.fixed})[0]
     uncertainty = series.columns.get(model.uncertainty or "")
-    given = ~np.isnan(columns[law.response])
-    for name in (*law.left_columns[1:], *law.inputs):
-        given &= ~np.isnan(columns[name])
-    used = given & np.isfinite(y)
+    used = np.isfinite(y)
     for name in law.inputs:
         used &= np.isfinite(columns[name])
     if uncertainty is not None:
@@ -64,8 +62,10 @@ def observe(model: Model, law: Law, series: Series, censored: Sides | None = Non
         places, problem = _in_order(whole, used)
 
     flags = {}
-    if problem.size < series.size and (lost := np.flatnonzero(given & ~used)).size:
-        flags[Flag.ROWS_LEFT_OUT] = _left_out(model, series, lost, {**inputs, **columns})
+    if problem.size < series.size:
+        blank = np.any([np.isnan(values) for values in columns.values()], axis=0)
+        if (lost := np.flatnonzero(~blank & ~used)).size:
+            flags[Flag.ROWS_LEFT_OUT] = _left_out(model, series, lost, {**inputs, **columns})
     sides = censored
     if censored is not None and law.transformed:
         falling = law.left_with_slope({**columns, **law.fixed})[1] < 0
@@ -96,10 +96,10 @@ def _abscissa(model: Model, law: Law, series: Series, used: Mask) -> str | None:
 
 
 def _in_order(whole: Problem, used: Mask) -> tuple[Indices | None, Problem]:
-    places = None if used.all() else np.flatnonzero(used)
+    places = None if np.count_nonzero(used) == len(used) else np.flatnonzero(used)
     problem = whole if places is None else whole.take(places)
     keys = list(problem.columns.values())
-    if not keys or (keys[0][1:] > keys[0][:-1]).all():
+    if not keys or not np.count_nonzero(keys[0][1:] <= keys[0][:-1]):
         return places, problem
     long = problem.size >= _LONG
     if long and len(keys) == 1 and (keys[0][1:] >= keys[0][:-1]).all():
@@ -109,21 +109,25 @@ def _in_order(whole: Problem, used: Mask) -> tuple[Indices | None, Problem]:
 
 
 def level_starts(problem: Problem) -> Indices | None:
-    changes = np.zeros(max(problem.size - 1, 0), dtype=bool)
-    for column in problem.columns.values():
-        changes |= column[1:] != column[:-1]
-    return None if changes.all() else np.flatnonzero(np.concatenate([[True], changes]))
+    steps = [column[1:] != column[:-1] for column in problem.columns.values()]
+    changes = reduce(np.logical_or, steps) if steps else np.zeros(max(problem.size - 1, 0), dtype=bool)
+    if np.count_nonzero(changes) == len(changes):
+        return None
+    return np.flatnonzero(np.concatenate([[True], changes]))
 
 
 def _defined(problem: Problem) -> Mask:
     """The rows on which the formula has a value, for the trial parameters that leave out fewest."""
     law, sample = problem.law, problem.sample(64)
+    plain = np.where(np.isnan(law.start), np.ones(len(law.names)).clip(law.low, law.high), law.start)
+    if (defined := np.isfinite(problem.residuals(plain))).all():
+        return defined
     trials = draw_starts(sample, 256) if law.nonlinear else np.zeros((1, law.linear))
     trials[:, : law.linear] = 1.0
     if law.has_start:
         trials[0] = np.where(np.isnan(law.start), trials[0], law.start)
     counts = np.atleast_2d(np.isfinite(sample.residuals(trials))).sum(axis=1)
-    defined: Mask = np.zeros(problem.size, dtype=bool)
+    defined = np.zeros(problem.size, dtype=bool)
     for index in np.argsort(-counts, kind="stable")[:8]:
         defined = max(defined, np.isfinite(problem.residuals(trials[index])), key=np.count_nonzero)
         if defined.all():

@@ -44,7 +44,7 @@ class Problem:
 
     def __post_init__(self) -> None:
         weighted = self.y if self.weights is None else self.y * self.weights
-        self.size, self.magnitude = len(weighted), sqrt(weighted @ weighted)
+        self.size, self.magnitude = len(weighted), sqrt(weighted.dot(weighted))
 
     def take(self, rows: Indices | Mask | slice) -> "Problem":
         columns = {name: values[rows] for name, values in self.columns.items()}
@@ -63,7 +63,10 @@ class Problem:
     def scope(self, values: Floats) -> dict[str, Any]:
         """What the formula's names stand for. A matrix, one trial a row, broadcasts over the data."""
         each = values.tolist() if values.ndim == 1 else values.T[:, :, None]
-        return {**self.columns, **self.constants, **dict(zip(self.law.names, each, strict=True))}
+        scope: dict[str, Any] = self.columns | self.constants
+        for index, name in enumerate(self.law.names):
+            scope[name] = each[index]
+        return scope
 
     def residuals(self, values: Floats) -> Floats:
         """Weighted, and with one row for each trial if `values` is a matrix."""
@@ -73,10 +76,11 @@ class Problem:
         return residuals if self.weights is None else residuals * self.weights
 
     def sums_of_squares(self, trials: Floats) -> Floats:
-        total: Floats = np.zeros(len(trials))
-        for chunk in self.chunks():
-            residuals = chunk.residuals(trials)
-            total += np.vecdot(residuals, residuals)
+        if self.size <= CHUNK:
+            residuals = self.residuals(trials)
+            total: Floats = np.vecdot(residuals, residuals)
+        else:
+            total = np.sum([chunk.sums_of_squares(trials) for chunk in self.chunks()], axis=0)
         if self.evidence:
             total += [np.square(self.evidence.at(trial)[:, -1]).sum() for trial in trials]
         return total
@@ -84,16 +88,16 @@ class Problem:
     def linearised(self, values: Floats) -> Floats:
         """One row for each parameter's weighted derivatives, then one of weighted residuals."""
         fitted, *slopes = self.law.jacobian(self.scope(values))
-        block = np.empty((len(slopes) + 1, self.size), dtype=self.y.dtype)
+        block = np.empty((len(slopes) + 1, self.size), self.y.dtype)
         for row, slope in enumerate(slopes):
             block[row] = slope
-        np.subtract(self.y, fitted, out=block[-1])
+        np.subtract(self.y, fitted, block[-1])
         if self.weights is not None:
             block *= self.weights
         flat = block.ravel()
-        if not isfinite(flat @ flat):
+        if not isfinite(flat.dot(flat)):
             # Where the formula has a limit, as exp(-a / x) has at 0, its derivative reads 0 * infinity.
-            np.nan_to_num(block[:-1], copy=False, posinf=0.0, neginf=0.0)
+            block[:-1][~np.isfinite(block[:-1])] = 0.0
         return block
 
     def triangle(self, values: Floats) -> Floats:
@@ -112,12 +116,14 @@ def triangle_of(matrix: Floats) -> Floats:
     if rows < width:
         matrix = np.vstack([matrix, np.zeros((width - rows, width))])
     factors: Floats = lapack.dgeqrf(matrix, overwrite_a=True)[0]
-    return factors[:width] * _upper(width)
+    triangle = factors[:width].copy()
+    triangle.put(_below_diagonal(width), 0.0)
+    return triangle
 
 
 @lru_cache(maxsize=64)
-def _upper(width: int) -> Floats:
-    return np.triu(np.ones((width, width)))
+def _below_diagonal(width: int) -> Indices:
+    return np.flatnonzero(np.tri(width, k=-1))
 
 
 @lru_cache(maxsize=256)

@@ -6,11 +6,13 @@ from math import copysign, inf, isfinite, sqrt
 import numpy as np
 from scipy.linalg import lapack
 
-from rigfit.fitting.engine.descent import Solution, Surface, descend, solution_at
+from rigfit.fitting.engine.descent import Solution, Surface, descend, solution_at, within
 from rigfit.fitting.engine.problem import Problem, triangle_of
-from rigfit.fitting.series import Floats, Mask
+from rigfit.fitting.series import Floats
 
 Interval = tuple[float | None, float | None]
+Tangent = Callable[[Floats], tuple[float, Floats]]
+"""A function of the parameters, with its gradient."""
 
 CURVATURE_ALLOWED = 0.08
 """The symmetric interval stands if its ends are right to about this share of its half-width."""
@@ -53,7 +55,7 @@ def _crossing(
     Returns the end and 1, or the far point and its depth if that proves to be inside after all.
     """
     (near, below), (far, above) = (inside[0], inside[1] - 1), (outside[0], outside[1] - 1)
-    last = 0.0
+    last, earlier = 0.0, (far, above) if above < -below else (near, below)
     for _ in range(20):
         if near * far < 0 and not above < 2:
             # Zero is where most formulas break down, so close in on it by factors.
@@ -68,6 +70,12 @@ def _crossing(
         miss = depth(middle) - 1
         if abs(miss) < 1e-3:
             return middle, 1.0
+        if abs(miss) < 0.02 and 3 * abs(miss) < abs(earlier[1]) < 0.3:
+            # This close, the secant through the last two points is as good as another descent.
+            secant = middle + (earlier[0] - middle) * miss / (miss - earlier[1])
+            if min(near, far) < secant < max(near, far):
+                return secant, 1.0
+        earlier = (middle, miss)
         # A long stride can land in a false minimum, so try the far point again from close by.
         if miss < 0 and last < 0 and miss < below / 3 and (height := depth(far)) < 1:
             return far, height
@@ -81,39 +89,34 @@ def _crossing(
     return far, 1.0
 
 
-def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> Mask:
+def curved(problem: Problem, solution: Solution, steps: Floats, allowance: float) -> list[int]:
     """The steps that do not add `allowance` to the sum of squares, as the parabola says they do."""
     trials = solution.values + np.concatenate([steps, -steps])
-    least, most = (solution.rss + allowance * (1 + side * CURVATURE_ALLOWED) ** 2 for side in (-1, 1))
+    least = solution.rss + allowance * (1 - CURVATURE_ALLOWED) ** 2
+    most = solution.rss + allowance * (1 + CURVATURE_ALLOWED) ** 2
     straight = [least < rss < most for rss in problem.sums_of_squares(trials).tolist()]
-    return np.array([not (straight[index] and straight[index + len(steps)]) for index in range(len(steps))])
+    return [index for index in range(len(steps)) if not (straight[index] and straight[index + len(steps)])]
 
 
 class _Tethered:
     """A sum of squares with one more, stiff, residual that holds a function of the parameters to a value."""
 
-    def __init__(
-        self,
-        surface: Surface,
-        function: Callable[[Floats], float],
-        gradient: Callable[[Floats], Floats],
-        value: float,
-        stiffness: float,
-    ) -> None:
+    def __init__(self, surface: Surface, tangent: Tangent, value: float, stiffness: float) -> None:
         self.law, self.size, self.magnitude = surface.law, surface.size, surface.magnitude
         self._surface, self._stiffness = surface, stiffness
-        self._function, self._gradient, self._value = function, gradient, value
+        self._tangent, self._value = tangent, value
 
     def triangle(self, values: Floats) -> Floats:
-        row = np.append(self._gradient(values), self._value - self._function(values))
-        return triangle_of(np.vstack([self._surface.triangle(values), self._stiffness * row]))
+        value, gradient = self._tangent(values)
+        row = [[*gradient.tolist(), self._value - value]]
+        return triangle_of(np.concatenate([self._surface.triangle(values), self._stiffness * np.array(row)]))
 
 
 class Contour:
     """The parameter values whose sum of squares exceeds the least by at most `allowance`."""
 
-    def __init__(self, surface: Surface, solution: Solution, allowance: float, held: Mask) -> None:
-        self.surface, self.solution, self.allowance, self.held = surface, solution, allowance, held
+    def __init__(self, surface: Surface, solution: Solution, allowance: float) -> None:
+        self.surface, self.solution, self.allowance = surface, solution, allowance
         self.lowest = solution
         """The best point met, which shows up a minimum that was only local."""
 
@@ -122,18 +125,19 @@ class Contour:
 
         Follows the method of Venzon and Moolgavkar, with the Gauss-Newton Hessian.
         """
-        law, here, free = self.surface.law, self.solution, ~self.held
+        law, here = self.surface.law, self.solution
+        if law.kinked and self.surface.size < 50:
+            return None  # Each reading puts a crease in the contour, and few readings make deep ones.
         for _ in range(12):
-            triangle = triangle_of(here.triangle[:, [*free, True]]) if self.held.any() else here.triangle
+            triangle = here.triangle
             matrix = triangle[:-1, :-1]
-            direction, singular = lapack.dtrtrs(matrix, gradient(here.values)[free], trans=1)
+            direction, singular = lapack.dtrtrs(matrix, gradient(here.values), trans=1)
             room = self.solution.rss + self.allowance - triangle[-1, -1] ** 2
             if singular or not direction @ direction > 0:
                 return None
             move = triangle[:-1, -1] + side * sqrt(max(room, 0) / (direction @ direction)) * direction
-            values = here.values.copy()
-            values[free] += lapack.dtrtrs(matrix, move)[0]
-            if law.bounded and not ((values >= law.low) & (values <= law.high)).all():
+            values: Floats = here.values + lapack.dtrtrs(matrix, move)[0]
+            if not within(law, values):
                 return None
             if room > 0 and move @ move < 4e-4 * self.allowance:
                 return values
@@ -147,18 +151,18 @@ class Contour:
 
     def _end(self, index: int, reach: float) -> float | None:
         law, centre = self.surface.law, float(self.solution.values[index])
-        axis = np.arange(len(self.held)) == index
-        quick = None if law.kinked else self.extreme(lambda _: axis * 1.0, 1 if reach > 0 else -1)
+        axis = np.arange(len(self.solution.values)) == index
+        quick = self.extreme(lambda _: axis * 1.0, 1 if reach > 0 else -1)
         if quick is not None and 0.2 < (quick[index] - centre) / reach < 5:
             return float(quick[index])
         path = [self.solution]
 
         def depth(value: float) -> float:
-            found = descend(self.surface, self._start(path, index, value), self.held | axis, 2e-2, 30)
+            found = descend(self.surface, self._start(path, index, value), axis, 2e-2, 30)
             height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
-            if height >= 1 and len(path) > 1:
+            if height >= 1.1 and len(path) > 1:
                 start = np.where(axis, value, path[-1].values)
-                if (again := descend(self.surface, start, self.held | axis, 2e-2, 30)).rss < found.rss:
+                if (again := descend(self.surface, start, axis, 2e-2, 30)).rss < found.rss:
                     found, height = again, sqrt(max(again.rss - self.solution.rss, 0) / self.allowance)
             if height < 1:
                 path.append(found)
@@ -168,26 +172,26 @@ class Contour:
 
         return profile_end(depth, centre, reach, float((law.high if reach > 0 else law.low)[index]))
 
-    def end_of(
-        self, function: Callable[[Floats], float], gradient: Callable[[Floats], Floats], reach: float
-    ) -> float | None:
+    def end_of(self, tangent: Tangent, reach: float) -> float | None:
         """One end of the interval of a function of the parameters; `reach` is the linearised guess."""
-        centre, inside = function(self.solution.values), self.solution.values
-        quick = None if self.surface.law.kinked else self.extreme(gradient, 1 if reach > 0 else -1)
-        if quick is not None and 0.2 < (function(quick) - centre) / reach < 5:
-            return function(quick)
+        centre, inside = tangent(self.solution.values)[0], self.solution.values
+        quick = self.extreme(lambda values: tangent(values)[1], 1 if reach > 0 else -1)
+        if quick is not None and 0.2 < ((reached := tangent(quick)[0]) - centre) / reach < 5:
+            return reached
 
         def depth(value: float) -> float:
             nonlocal inside
             stiffness = 20 * sqrt(self.allowance) / abs(value - centre)
-            found = descend(
-                _Tethered(self.surface, function, gradient, value, stiffness), inside, None, 2e-2, 40
-            )
+            found = descend(_Tethered(self.surface, tangent, value, stiffness), inside, None, 2e-2, 40)
             height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
             inside = found.values if height < 1 else inside
             return height
 
-        return profile_end(depth, centre, reach, copysign(inf, reach))
+        end = profile_end(depth, centre, reach, copysign(inf, reach))
+        # The tether stretches a little, which must not carry a value such as a life across zero.
+        if end is not None and -0.03 < end / (centre or inf) < 0 and tangent(inside)[0] * centre >= 0:
+            return 0.0
+        return end
 
     def _start(self, path: list[Solution], index: int, value: float) -> Floats:
         """The path so far, carried on as a power law, which is how ridges run off to infinity."""
@@ -198,4 +202,4 @@ class Contour:
             carried = last * ratios ** min(np.log(value / last[index]) / np.log(ratios[index]), 3)
             start = np.where(np.isfinite(carried) & (ratios > 0), carried, last)
         start[index] = value
-        return np.clip(start, self.surface.law.low, self.surface.law.high)
+        return start.clip(self.surface.law.low, self.surface.law.high)

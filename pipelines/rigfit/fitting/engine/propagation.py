@@ -48,14 +48,14 @@ class Region:
         moves += self.centre
         return moves
 
-    def gradient(self, function: Function, at: Floats) -> Floats:
-        count = len(at)
-        sizes = np.maximum(
-            np.minimum(1e-4 * self.errors, 1e-4 * np.abs(at) + 1e-7 * self.errors), 1e-10 * np.abs(at)
-        )
-        points = at + _stencil(count) * sizes
-        values, moves = function(points), (points[1 : count + 1] - points[count + 1 :]).diagonal()
-        return (values[1 : count + 1] - values[count + 1 :]) / (moves + 1e-300)
+    def tangent(self, function: Function, at: Floats) -> tuple[float, Floats]:
+        """The function's value and gradient."""
+        pairs = zip(self.errors.tolist(), map(abs, at.tolist()), strict=True)
+        sizes = [max(min(1e-4 * error, 1e-4 * size + 1e-7 * error), 1e-10 * size) for error, size in pairs]
+        points = at + _stencil(len(at)) * sizes
+        points[0] = self.centre
+        values, moves = function(points), (points[2::2] - points[3::2]).diagonal()
+        return float(values[1]), (values[2::2] - values[3::2]) / (moves + 1e-300)
 
     def interval(self, function: Function, gradient: Floats) -> Interval:
         if len(self.centre) == 1:
@@ -132,7 +132,8 @@ def _widths(source: Estimate, reach: float, profiled: bool) -> tuple[float, floa
 
 @lru_cache(maxsize=32)
 def _stencil(count: int) -> Floats:
-    return np.vstack([np.zeros(count), np.eye(count), -np.eye(count)])
+    """Two rows of zeros, then a step up and a step down along each axis."""
+    return np.vstack([np.zeros((2, count)), np.kron(np.eye(count), [[1.0], [-1.0]])])
 
 
 @lru_cache(maxsize=32)

@@ -27,15 +27,12 @@ class Refit:
     ) -> Interval:
         places = [self.names.index(name) for name in sources]
 
-        def value(values: Floats) -> float:
-            return float(function(np.array([region.centre, values[places]]))[1])
+        def tangent(values: Floats) -> tuple[float, Floats]:
+            gradient = np.zeros(len(values))
+            value, gradient[places] = region.tangent(function, values[places])
+            return value, gradient
 
-        def gradient(values: Floats) -> Floats:
-            full = np.zeros(len(values))
-            full[places] = region.gradient(function, values[places])
-            return full
-
-        return self.contour.end_of(value, gradient, -reach), self.contour.end_of(value, gradient, reach)
+        return self.contour.end_of(tangent, -reach), self.contour.end_of(tangent, reach)
 
 
 def refit_of(model: Model, fit: Fit, used: Series, critical: float) -> Refit | None:
@@ -57,4 +54,4 @@ def refit_of(model: Model, fit: Fit, used: Series, critical: float) -> Refit | N
     # The covariance holds any widening for correlated errors, so the scatter is read from it.
     first, root = listed.index(law.names[0]), precision_of(solution).root[0]
     allowance = float(critical**2 * fit.covariance[first, first] / (root @ root))
-    return Refit(Contour(problem, solution, allowance, np.zeros(len(law.names), dtype=bool)), law.names)
+    return Refit(Contour(problem, solution, allowance), law.names)

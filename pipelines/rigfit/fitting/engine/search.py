@@ -1,12 +1,13 @@
 """The best least-squares minimum: a cheap attempt first, a wide search only if that is in doubt."""
 
-from math import inf, sqrt
+from math import hypot, inf, sqrt
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
-from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at
+from rigfit.fitting.engine.descent import Solution, by_rss, descend, solution_at, within
+from rigfit.fitting.engine.law import Law
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.engine.starts import draw_starts, ordered_starts
 from rigfit.fitting.engine.support import UNDEFINED
@@ -33,7 +34,8 @@ def find_minima(problem: Problem) -> list[Solution]:
         else:
             minima = [descend(problem, _search(problem.sample(_SEARCHED_ROWS), waves)[0].values)]
     if minima[0].rss == inf:
-        raise RefusalError(UNDEFINED)
+        zeros = f"Every reading of {law.scale} is 0, so there is no curve to fit."
+        raise RefusalError(UNDEFINED if problem.y.any() else zeros)
     return minima
 
 
@@ -62,7 +64,8 @@ def _search(problem: Problem, waves: Floats | None) -> list[Solution]:
         # In a short table a false minimum need not leave a pattern, so it is always searched widely.
         quick = smooth and law.nonlinear == 2 and problem.size >= 100
         if quick:
-            found.append(_from_best(problem, problem.sample(48), draw_starts(problem.sample(48), 256)))
+            sample = problem.sample(48)
+            found.append(_from_best(problem, sample, ordered_starts(sample, 256)))
         if not quick or _is_shaky(problem, best := min(found, key=by_rss)) or _fits_poorly(problem, best):
             found += _search_widely(problem, waves)
     if len(found) == 1 and smooth and law.nonlinear == 1 and found[0].values[-1] > 0:
@@ -81,10 +84,11 @@ def _is_shaky(problem: Problem, solution: Solution) -> bool:
     inverse, singular = lapack.dtrtri(solution.triangle[:-1, :-1])
     if singular or not solution.converged:
         return True
-    if law.bounded and ((solution.values <= law.low) | (solution.values >= law.high)).any():
+    if law.bounded and np.count_nonzero((solution.values <= law.low) | (solution.values >= law.high)):
         return True
-    variances = np.vecdot(inverse, inverse) * (solution.rss / max(problem.size - len(law.names), 1))
-    return not (variances < 0.06 * solution.values**2)[law.linear :].all()
+    sd = sqrt(solution.rss / max(problem.size - len(law.names), 1))
+    rows, values = inverse.tolist(), solution.values.tolist()
+    return not all(sd * hypot(*rows[i]) < 0.25 * abs(values[i]) for i in range(law.linear, len(values)))
 
 
 def _fits_poorly(problem: Problem, solution: Solution) -> bool:
@@ -138,14 +142,35 @@ def _follow_dips(
 ) -> list[Solution]:
     """With one non-linear parameter, the trials can be put in order and each new dip followed down."""
     trials, rss = project(sample, ordered_starts(sample, count, waves))
-    padded = np.concatenate([[inf], rss, [inf]])
-    dips = np.flatnonzero((rss < padded[:-2]) & (rss <= padded[2:]) & (rss <= 10 * rss.min()))
-    chosen = dips[_distinct(rss[dips])].tolist() if dips.size > 1 else [int(rss.argmin())]
+    heights, lowest = [inf, *rss.tolist(), inf], int(rss.argmin())
+    low = (rss <= 10 * heights[lowest + 1]).nonzero()[0].tolist()
+    dips = [index for index in low if heights[index] > heights[index + 1] <= heights[index + 2]]
+    chosen = [dips[index] for index in _distinct(rss[dips])] if len(dips) > 1 else [lowest]
     for solution in known:
         if solution.converged:
             place = int(np.searchsorted(trials[:, -1], solution.values[-1]))
             chosen = [index for index in chosen if index not in (place - 1, place) or place in (0, len(rss))]
-    return [descend(problem, trials[index]) for index in chosen]
+    return [descend(problem, _bottom(problem.law, trials, heights[i : i + 3], i)) for i in chosen]
+
+
+def _bottom(law: Law, trials: Floats, heights: list[float], index: int) -> Floats:
+    """The vertex of the parabola through a dip and its neighbours, which saves the descent a step."""
+    lowest: Floats = trials[index]
+    if law.kinked or not heights[0] + heights[2] < inf:
+        return lowest
+    around = trials[index - 1 : index + 2]
+    before, at, after = around[:, -1].tolist()
+    left, right = at - before, after - at
+    fall, rise = (heights[0] - heights[1]) * right, (heights[2] - heights[1]) * left
+    if not (fall + rise > 0 and before * after > 0 and left + right < 2 * abs(at)):
+        return lowest
+    shift = (fall * right - rise * left) / (fall + rise) / 2
+    first, last = (
+        shift / left * (shift - right) / (left + right),
+        shift / right * (shift + left) / (left + right),
+    )
+    bottom: Floats = np.array([first, 1 - first - last, last]).dot(around)
+    return bottom if within(law, bottom) else lowest
 
 
 def _past_kinks(problem: Problem, solution: Solution) -> Solution:

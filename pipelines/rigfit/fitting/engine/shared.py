@@ -204,7 +204,7 @@ def _common_intervals(
     ):
         return {}
     allowance = factor * (inference.critical * inference.prediction_sd) ** 2
-    contour = Contour(joint, best, allowance, inference.at_bound[joint.common])
+    contour = Contour(joint, best, allowance)
     reaches = (inference.critical * np.linalg.norm(inference.root, axis=1)).tolist()
     places = enumerate(np.flatnonzero(joint.common).tolist())
     return {place: contour.interval(index, reaches[place]) for index, place in places if reaches[place] > 0}

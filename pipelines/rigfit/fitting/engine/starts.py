@@ -103,8 +103,8 @@ def draw_starts(
 _ordered: dict[object, Floats] = {}
 
 
-def ordered_starts(sample: Problem, count: int, waves: Floats | None) -> Floats:
-    """Distinct trials of a law's one non-linear parameter, in ascending order.
+def ordered_starts(sample: Problem, count: int, waves: Floats | None = None) -> Floats:
+    """Trials in ascending order of the last parameter; distinct ones, if no other is non-linear.
 
     Where linear parameters set the response's size, the trials depend on the inputs alone, and logs taken
     at the same times can share them.
@@ -120,7 +120,10 @@ def ordered_starts(sample: Problem, count: int, waves: Floats | None) -> Floats:
         if (trials := _ordered.get(key)) is not None:
             return trials
     trials = draw_starts(sample, count, waves=waves)
-    trials = trials[np.unique(trials[:, -1], return_index=True)[1]]
+    last = trials[:, -1]
+    trials = trials[
+        np.unique(last, return_index=True)[1] if law.nonlinear == 1 else last.argsort(kind="stable")
+    ]
     if key is not None:
         if len(_ordered) >= 256:
             _ordered.clear()

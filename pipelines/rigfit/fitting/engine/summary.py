@@ -7,10 +7,13 @@ import numpy as np
 from rigfit.fitting.engine.bands import curve_of, points_of, window_of
 from rigfit.fitting.engine.correlation import Spectrum
 from rigfit.fitting.engine.diagnostics import diagnose
-from rigfit.fitting.engine.inference import RESIDUAL_SD, Inference, estimates_of
+from rigfit.fitting.engine.inference import RESIDUAL_SD, Inference, add_flag, estimates_of
 from rigfit.fitting.engine.observations import Observations
 from rigfit.fitting.engine.problem import Problem
+from rigfit.fitting.engine.quantiles import f_quantile
 from rigfit.fitting.engine.residuals import Residuals
+from rigfit.fitting.engine.support import origin_advice
+from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Fit
 from rigfit.studies.spec import Model
 
@@ -34,6 +37,8 @@ def summarise(
     problem, law = seen.problem, seen.problem.law
     estimates, flags = estimates_of(law, inference)
     doubts, outliers = ({}, None) if inference.exact else diagnose(seen, residuals, spectrum)
+    if Flag.NOT_IDENTIFIABLE in flags and (advice := origin_advice(problem)):
+        flags[Flag.NOT_IDENTIFIABLE] += f" {advice}"
     window = window_of(seen)
     fit = Fit(
         flags={**flags, **doubts, **seen.flags},
@@ -53,8 +58,12 @@ def summarise(
         critical=inference.critical,
     )
     if seen.sides is None or not seen.sides.any():
-        fit.rss = float(residuals.values @ residuals.values)
+        fit.rss = residuals.rss
         fit.r_squared = _r_squared(problem, fit.rss)
+        if law.has_free_frequency and _could_be_chance(fit.r_squared, problem.size, inference.dof):
+            add_flag(
+                fit.flags, Flag.NOT_IDENTIFIABLE, "Noise alone would show a wave as strong at some frequency."
+            )
     else:
         fit.rss = float(np.square(problem.residuals(inference.values)[seen.sides == 0]).sum())
     if inference.root is not None:
@@ -64,8 +73,8 @@ def summarise(
             for name in (*estimates, RESIDUAL_SD)
             if name in names and (name not in estimates or estimates[name].std_error is not None)
         ]
-        root = inference.root[known]
-        fit.covariance, fit.covariance_names = root @ root.T, tuple(names[index] for index in known)
+        root = inference.root.take(known, axis=0)
+        fit.covariance, fit.covariance_names = root.dot(root.T), tuple(names[index] for index in known)
     return fit
 
 
@@ -74,8 +83,15 @@ def _r_squared(problem: Problem, rss: float) -> float | None:
         spread = problem.y - problem.y.sum() / problem.size
     else:
         spread = (problem.y - np.average(problem.y, weights=problem.weights**2)) * problem.weights
-    total = float(spread @ spread)
+    total = float(spread.dot(spread))
     return 1 - rss / total if total > max((1e-14 * problem.magnitude) ** 2, 1e-300 * rss) else None
+
+
+def _could_be_chance(r_squared: float | None, size: int, dof: float) -> bool:
+    """An F test of the wave against a constant, allowing for as many frequencies as there are readings."""
+    if r_squared is None or dof < 1 or r_squared > 0.9:
+        return False
+    return r_squared * dof < 2 * f_quantile(2, dof, 0.01 / size) * (1 - r_squared)
 
 
 def note_correlation(inference: Inference, size: int, factor: float) -> None:

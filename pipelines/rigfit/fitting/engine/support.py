@@ -18,6 +18,8 @@ UNDEFINED = (
     "Check the readings' range and the parameters' bounds."
 )
 _SINGULAR = 1e-12
+_VAST = 1e120
+"""Beyond this, or its inverse, the squares of residuals and errors leave the range of a double."""
 
 
 @dataclass(slots=True)
@@ -54,6 +56,11 @@ def require_readings(seen: Observations, needed: Iterable[str]) -> None:
     if not problem.size:
         columns = listed(dict.fromkeys((*problem.law.left_columns, *problem.law.inputs)))
         raise RefusalError(" ".join([f"No row has a usable value of {columns}.", *seen.flags.values()]))
+    if not 1 / _VAST < problem.magnitude < _VAST and problem.y.any():
+        raise RefusalError(
+            f"{problem.law.scale} is of size {np.abs(problem.y).max():.0e}, too far from 1 to compute with. "
+            "Give it in another unit, or fit its logarithm."
+        )
     if seen.sides is not None and seen.sides.any():
         if seen.sides.all():
             raise RefusalError(
@@ -110,5 +117,14 @@ def redundancy(problem: Problem, undetermined: Mask) -> str:
         return f"{cause}The readings say nothing about {names[0]}; measure where it matters, or fix it."
     return (
         f"{cause}The readings cannot tell {listed(names)} apart: only a combination of them is determined. "
-        "Fix or remove one of them, or measure at further levels."
+        f"{origin_advice(problem) or 'Fix or remove one of them, or measure at further levels.'}"
     )
+
+
+def origin_advice(problem: Problem) -> str | None:
+    """Powers and exponentials of a timestamp overflow, or cancel, long before they bend."""
+    for name, column in problem.columns.items():
+        if 0 < np.ptp(column) < 0.02 * abs(first := float(column.min())):
+            shifted = f"{name} {'-' if first > 0 else '+'} {abs(first):.10g}"
+            return f"{name} lies far from 0 for its range; try ({shifted}) in the formula."
+    return None

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rigfit.fitting.engine.descent import identity
 from rigfit.fitting.engine.problem import Problem
 from rigfit.fitting.series import Floats
 
@@ -22,9 +23,10 @@ def project(problem: Problem, trials: Floats) -> tuple[Floats, Floats]:
     if columns:
         basis = _stacked(problem, columns, len(trials))
         solved = _bounded_solve(basis, residuals, law.low[: law.linear], law.high[: law.linear], law.bounded)
-        residuals = residuals - (solved[:, None, :] @ basis)[:, 0]
+        residuals = residuals - (solved * basis[:, 0] if law.linear == 1 else np.vecmat(solved, basis))
         trials = np.concatenate([solved, trials[:, law.linear :]], axis=1)
-    rss = np.vecdot(residuals, residuals) + 0 * trials.sum(axis=1)
+    # The zeros pass on a parameter that is not finite.
+    rss = np.vecdot(residuals, residuals) + trials.dot(np.zeros(len(law.names)))
     return trials, np.fmin(rss, np.inf)
 
 
@@ -60,16 +62,19 @@ def _steps(problem: Problem, trials: Floats, damping: Floats) -> Floats:
         products = products[:, linear:, linear:] - across.mT @ solved
     normal = products[:, :-1, :-1]
     diagonal = np.abs(np.diagonal(normal, axis1=1, axis2=2)) * damping[:, None] + _RIDGE
-    normal = normal + diagonal[:, :, None] * np.eye(normal.shape[1])
+    normal = normal + diagonal[:, :, None] * identity(normal.shape[1])
     steps = np.zeros_like(trials)
     steps[:, linear:] = np.linalg.solve(normal, products[:, :-1, -1:])[:, :, 0]
     return steps * lengths[:, -1:] / lengths[:, :-1]
 
 
 def _stacked(problem: Problem, columns: list[Floats], count: int) -> Floats:
-    block = np.empty((count, len(columns), problem.size))
-    for index, column in enumerate(columns):
-        block[:, index] = column
+    if len(columns) == 1 and np.shape(columns[0]) == (count, problem.size):
+        block = columns[0][:, None]
+    else:
+        block = np.empty((count, len(columns), problem.size))
+        for index, column in enumerate(columns):
+            block[:, index] = column
     return block if problem.weights is None else block * problem.weights
 
 
@@ -80,7 +85,7 @@ def _unit_products(block: Floats) -> tuple[Floats, Floats]:
     lengths = np.where(lengths > 1e-140, lengths, np.inf)
     products = products / lengths[:, :, None] / lengths[:, None, :]
     products[~np.isfinite(products)] = 0.0
-    return products + _RIDGE * np.eye(block.shape[1]), lengths
+    return products + _RIDGE * identity(block.shape[1]), lengths
 
 
 def _bounded_solve(basis: Floats, wanted: Floats, low: Floats, high: Floats, bounded: bool) -> Floats:

@@ -23,10 +23,21 @@ def _subtract(a: Node, b: Node) -> Node:
 
 
 def _multiply(a: Node, b: Node) -> Node:
+    # Signs are moved outward, where they often cancel.
+    if _is_negation(a):
+        return _negate(_multiply(_negate(a), b))
+    if _is_negation(b):
+        return _negate(_multiply(a, _negate(b)))
     return ZERO if ZERO in (a, b) else b if a == ONE else a if b == ONE else call("*", a, b)
 
 
+def _is_negation(a: Node) -> bool:
+    return a == Number(-1.0) or (isinstance(a, Call) and a.function == "neg")
+
+
 def _divide(a: Node, b: Node) -> Node:
+    if _is_negation(a):
+        return _negate(_divide(_negate(a), b))
     return ZERO if a == ZERO else call("/", a, b)
 
 

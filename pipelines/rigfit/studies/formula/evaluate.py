@@ -38,6 +38,10 @@ def _at(extreme: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
     return mean_at_extreme
 
 
+def _chain(outer: Any, inner: Any) -> Any:
+    return outer * inner if np.count_nonzero(inner) == np.size(inner) else np.where(inner, outer * inner, 0.0)
+
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     **{function: getattr(np, function) for function in FUNCTIONS},
     "+": operator.add,
@@ -65,7 +69,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     # These three appear only in derivatives.
     "sign": np.sign,
     "where": np.where,
-    "chain": lambda outer, inner: np.where(inner == 0, 0.0, outer * inner),
+    "chain": _chain,
 }
 
 
