@@ -74,6 +74,11 @@ def test_life_curves_are_the_models_quantiles(fits):
         assert np.exp(lasting) == pytest.approx(survival, abs=1e-5)
 
 
+def test_no_band_lets_life_fall_with_the_stress(fits):
+    for curve in fits["random_limit"].curves:
+        assert (np.diff(curve.ci_low[np.isfinite(curve.ci_low)]) <= 0).all()
+
+
 def test_aicc_is_on_the_scale_of_the_censored_line(fits):
     fit, failures = fits["random_limit"], fits["line"].n
     on_log10 = fit.log_likelihood + failures * np.log(np.log(10))

@@ -80,6 +80,28 @@ def test_the_censored_design_curve_is_safe_95_times_in_100():
     assert np.mean(safe) == pytest.approx(0.95, abs=0.035)
 
 
+def with_limit(random):
+    """Fifteen specimens with a slope of 10, a scatter of 0.15 and limits about 230 MPa."""
+    stress = np.repeat([340.0, 300, 265, 235, 220], 3)
+    cycles = 10 ** (6.3 - 10 * np.log10(stress / 230) + random.normal(0, 0.15, stress.size))
+    runout = stress < 230 * np.exp(random.normal(0, 0.04, stress.size))
+    return series_of(stress=stress, cycles=np.where(runout, 2e7, cycles), runout=runout)
+
+
+def test_with_a_limit_the_knee_is_safe_and_a_tilted_line_is_flagged():
+    random, safe, misled = np.random.default_rng(0), [], []
+    study = built_in("fatigue.sn_curve", "censored_line", "knee")
+    for _ in range(150):
+        fits = fits_of(study, with_limit(random))
+        if "knee" in fits:
+            life = np.log10(read_off(curve_of(fits["knee"], "design", 0.9), 280))
+            safe.append(life <= 6.3 - 10 * np.log10(280 / 230) + 0.15 * stats.norm.ppf(0.1))
+            misled.append(fits["censored_line"].status == "ok" and fits["censored_line"]["slope"] > 13)
+    assert len(safe) > 130
+    assert np.mean(safe) == pytest.approx(0.95, abs=0.04)
+    assert np.mean(misled) < 0.05
+
+
 @pytest.mark.parametrize(
     ("row", "limit"), list(zip(STEEL_45 + STEEL_40KH, (230.4, 107.9, 294.7, 207.4), strict=True))
 )

@@ -170,3 +170,10 @@ class NormalLine:
         curve = life_curve(self.stress, life, DESIGN_SURVIVAL)
         curve.name = "design"
         return curve
+
+
+def design_curve_of(line: Line, stress: Floats) -> Curve:
+    """Of a least-squares line with a scatter, at stresses on its sloping part."""
+    x, variance = np.log10(stress), line.scatter**2 / (2 * line.dof)
+    normal = NormalLine(stress, line.life(x), line.scatter, line.life_error(x) ** 2, variance, 0 * x)
+    return normal.design_curve(line.dof, line.scatter)

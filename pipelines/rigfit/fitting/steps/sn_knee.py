@@ -21,6 +21,7 @@ from rigfit.fitting.fatigue.lines import (
     Line,
     add_centre,
     censored_line_of,
+    design_curve_of,
     flag_slope,
     life_curve,
     quantile_of,
@@ -66,7 +67,22 @@ def fit(context: Context) -> Fit | None:
     _add_estimates(fit, line, limit)
     flag_slope(fit)
     _flag_limit(fit, specimens)
-    return _with_knee(fit, specimens, on_line, survivors)
+    _flag_straight_line(context.fits.get("censored_line"), fit)
+    fit = _with_knee(fit, specimens, on_line, survivors)
+    if has_finite_zone and line.scatter > 0:
+        fit.curves.append(design_curve_of(line, stress_grid(specimens.stress[on_line])))
+    return fit
+
+
+def _flag_straight_line(straight: Fit | None, knee: Fit) -> None:
+    """Run-outs below a limit never fail, and tilt a line that takes them for long lives."""
+    slope = knee.estimates["slope"]
+    if straight is None or straight.refusal or straight["slope"] <= slope.value + (slope.std_error or 0):
+        return
+    straight.flags.setdefault(
+        Flag.LACK_OF_FIT,
+        f"Run-outs at an endurance limit tilt this line; above the limit the slope is {slope.value:.4g}.",
+    )
 
 
 def _chance_of(specimens: Specimens, survivors: Mask, line: Line) -> float:

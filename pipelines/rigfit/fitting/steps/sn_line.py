@@ -11,6 +11,7 @@ from rigfit.fitting.fatigue.lines import (
     Line,
     NormalLine,
     add_centre,
+    design_curve_of,
     flag_slope,
     life_curve,
     printed_life_curves,
@@ -47,12 +48,10 @@ def _by_least_squares(context: Context, specimens: Specimens, stress: Floats) ->
             f"It is fitted to {failures.size} failures, without {runouts} run-out{'s' * (runouts > 1)}."
         )
     add_centre(fit, specimens, specimens.failed)
-    line, x = Line.of(fit), np.log10(stress)
+    line = Line.of(fit)
     fit.curves += printed_life_curves(line, stress)
     if line.dof > 0 and line.scatter > 0:
-        variance = line.scatter**2 / (2 * line.dof)
-        normal = NormalLine(stress, line.life(x), line.scatter, line.life_error(x) ** 2, variance, 0 * x)
-        fit.curves.append(normal.design_curve(line.dof, line.scatter))
+        fit.curves.append(design_curve_of(line, stress))
         tilted = [s for s in SURVIVALS if line.slope_at(quantile_of(s)) <= 0 < line.slope]
         if tilted:
             fit.notes.append(

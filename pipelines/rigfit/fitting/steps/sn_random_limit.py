@@ -150,6 +150,9 @@ def _add_curves(fit: Fit, best: Maximum, specimens: Specimens) -> None:
     mean.pi_low, mean.pi_high = (10 ** lives[share][np.isfinite(lives[0.5])] for share in (0.975, 0.025))
     curves = [mean, *(life_curve(grid, lives[s], s, reaches[s]) for s in SURVIVALS)]
     fit.curves = [curve for curve in curves if curve.x.size]
+    for curve in fit.curves:
+        if curve.ci_low is not None:  # Life cannot fall with the stress, so a bound holds at lower ones too.
+            curve.ci_low = np.fmax.accumulate(curve.ci_low[::-1])[::-1]
 
 
 def _add_points(fit: Fit, best: Maximum, specimens: Specimens) -> None:
