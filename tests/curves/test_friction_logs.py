@@ -64,6 +64,48 @@ def test_noise_about_a_low_friction_is_not_rectified():
     assert steady(0.008 + noise(0.008))["friction"] == pytest.approx(0.008, abs=0.001)
 
 
+@pytest.mark.parametrize("level", [0.003, 0.005])
+def test_noise_that_often_changes_sign_is_no_reciprocation(level):
+    assert steady(level + noise(0.01))["friction"] == pytest.approx(level, abs=0.001)
+
+
+def test_a_log_of_nothing_but_noise_is_flagged():
+    assert Flag.OUTSIDE_METHOD in steady(noise(0.01)).flags
+
+
+@pytest.mark.parametrize(("row", "level"), [(300, 0.6), (650, 0.12)])
+def test_of_two_lasting_levels_the_longer_is_given_and_flagged(row, level):
+    fit = steady(np.where(row > TIME, 0.12, 0.6) + noise(0.005))
+    assert fit["friction"] == pytest.approx(level, abs=0.002)
+    assert Flag.NOT_STEADY in fit.flags
+
+
+def test_a_log_may_begin_and_end_at_rest():
+    sliding = 0.45 + 0.15 * np.exp(-np.abs(TIME - 200) / 2)
+    fit = steady(np.where((TIME >= 200) & (TIME < 450), sliding, 0) + noise(0.003))
+    assert (fit["friction"], fit["static_peak"]) == pytest.approx((0.45, 0.6), abs=0.008)
+    assert fit.status == "ok"
+    assert "reciprocates" not in fit.message
+
+
+def test_electrical_spikes_are_not_in_the_mean():
+    fit = steady(0.3 + 5 * (TIME % 130 == 77) + noise(0.01))
+    assert (fit["friction"], fit["friction_sd"]) == pytest.approx((0.3, 0.01), abs=0.001)
+
+
+def test_fast_reciprocation_keeps_its_running_in():
+    friction = (0.45 - 0.3 * np.exp(-TIME / 80)) * np.sign(np.sin(2.2 * TIME + 0.1)) + noise(0.005)
+    fit = fits_of("friction.sliding", time=TIME, friction=friction)["running_in"]
+    assert (fit["initial_friction"], fit["running_in_time"]) == pytest.approx((0.15, 80), rel=0.04)
+
+
+def test_a_hump_gets_no_exponential():
+    friction = 0.45 - 0.3 * np.exp(-TIME / 60) + 0.25 * TIME / 70 * np.exp(1 - TIME / 70) + noise(0.01)
+    fits = fits_of("friction.sliding", time=TIME, friction=friction)
+    assert list(fits) == ["steady_state"]
+    assert fits["steady_state"]["friction"] == pytest.approx(0.45, abs=0.004)
+
+
 def test_rows_without_load_and_after_the_stop_are_left_out():
     load = np.where(TIME < 50, 0.01, 10.0)
     fit = steady((np.where((TIME < 50) | (TIME > 900), 0, 3) + noise(0.05)) / load, load=load)
@@ -82,7 +124,7 @@ def test_a_log_that_never_settles_is_flagged():
 def test_a_coating_that_fails_late_gives_its_own_level_and_a_flag(failure):
     fit = steady(np.where(failure > TIME, 0.1, 0.6) + noise(0.005))
     assert fit["friction"] == pytest.approx(0.1, abs=0.001)
-    assert "then lies near 0.6" in fit.flags[Flag.NOT_STEADY]
+    assert "then reaches 0.6" in fit.flags[Flag.NOT_STEADY]
 
 
 def test_a_quiet_first_stage_is_not_taken_for_the_steady_one():

@@ -36,19 +36,29 @@ def test_each_hardening_law_is_recovered_and_best(law, loading):
 
 
 @pytest.mark.parametrize(
-    ("tension", "sign", "words", "flagged"),
+    ("tension", "sign", "reach", "words", "flagged"),
     [
-        (False, -1, "compression, since the stress is negative", False),
-        (False, 1, "compression; if it is not", False),
-        (True, 1, "tension; if it is not", True),
+        (False, -1, 0.14, "compression, since the stress is negative", False),
+        (False, 1, 0.3, "compression; if it is not", False),
+        (False, 1, 0.05, "could also be tension", True),
+        (True, 1, 0.14, "tension; if it is not", True),
     ],
 )
-def test_the_direction_that_was_taken_is_said(tension, sign, words, flagged):
-    strain, stress = nominal(LAWS["hollomon"][0], tension)
+def test_the_direction_that_was_taken_is_said(tension, sign, reach, words, flagged):
+    strain, stress = nominal(LAWS["hollomon"][0], tension, reach)
     fit = fits_of(STUDY, strain=sign * strain, stress=sign * stress)["hollomon"]
     assert fit["exponent"] == pytest.approx(0.15, rel=0.003)
     assert words in fit.message
     assert (Flag.OUTSIDE_METHOD in fit.flags) == flagged
+
+
+@pytest.mark.parametrize("reach", [0.02, 0.05, 0.1])
+def test_a_short_tension_test_is_never_silently_taken_as_compression(reach):
+    strain, stress = nominal(LAWS["hollomon"][0], True, reach)
+    fits = fits_of(STUDY, strain=strain, stress=stress)
+    assert fits.pop("elastic").status == "ok"
+    assert fits
+    assert all("set the constant loading" in fit.flags[Flag.OUTSIDE_METHOD] for fit in fits.values())
 
 
 def test_necking_shows_tension_and_is_left_out():

@@ -8,7 +8,15 @@ from rigfit.fitting.context import Context
 from rigfit.fitting.results import RefusalError
 from rigfit.fitting.series import Floats, Indices
 from rigfit.fitting.steps._columns import column, name_of
-from rigfit.fitting.traces.steady import Steady, sliding, steady_window, unbroken, under_load
+from rigfit.fitting.traces.steady import (
+    Steady,
+    dropouts,
+    in_motion,
+    sliding,
+    steady_window,
+    unbroken,
+    under_load,
+)
 
 _FEWEST_ROWS = 5
 
@@ -25,6 +33,7 @@ class FrictionLog:
     """The loaded rows that are no turnaround; `steady.rows` counts among these."""
     steady: Steady
     notes: list[str]
+    may_be_noise: bool
 
 
 def log_of(context: Context) -> FrictionLog | None:
@@ -46,10 +55,17 @@ def _examine(context: Context, readings: Floats) -> FrictionLog:
     loaded = np.flatnonzero(usable)
     if len(loaded) < _FEWEST_ROWS:
         raise RefusalError(f"A log needs {_FEWEST_ROWS} readings under load; this one has {len(loaded)}.")
+    motion = loaded[in_motion(readings[loaded])]
+    if len(motion) < len(loaded):
+        notes.append(f"Readings at rest were left out ({len(loaded) - len(motion)} in all).")
+    loaded, slid = motion, sliding(readings[motion])
     friction = np.full(len(readings), np.nan)
-    friction[loaded], moving, reciprocating = sliding(readings[loaded])
-    if reciprocating:
+    friction[loaded], rows = slid.friction, loaded[slid.kept]
+    if slid.reciprocates:
         notes.append("The log reciprocates: friction is its size, away from the turnarounds.")
+    if (faulty := dropouts(friction[rows])).any():
+        notes.append(f"Single readings that leap off the log are not in the mean ({faulty.sum()} in all).")
+        rows = rows[~faulty]
     clocks = {}
     for role in ("time", "distance"):
         if (logged := column(context, role)) is not None:
@@ -57,5 +73,4 @@ def _examine(context: Context, readings: Floats) -> FrictionLog:
             clocks[role][known] = unbroken(logged[known])
             if len(clocks) == 1 and not np.array_equal(clocks[role], logged, equal_nan=True):
                 notes.append(f"The {name_of(context, role)} runs back in the log, and was counted on.")
-    rows = loaded[moving]
-    return FrictionLog(clocks, friction, loaded, rows, steady_window(friction[rows]), notes)
+    return FrictionLog(clocks, friction, loaded, rows, steady_window(friction[rows]), notes, slid.doubtful)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from rigfit.fitting.context import Context
+from rigfit.fitting.engine.quantiles import t_quantile
 from rigfit.fitting.results import Curve, Fit, Points, RefusalError
 from rigfit.fitting.series import Floats, Indices, Mask
 from rigfit.fitting.steps._columns import column, name_of
@@ -17,6 +18,11 @@ class Outcomes:
     stress: Floats
     failed: Mask
     x_name: str
+
+    @property
+    def critical(self) -> float:
+        """Standard errors in half the mean's interval. The scatter rests on the rarer outcome alone."""
+        return t_quantile(max(min(int(self.failed.sum()), int((~self.failed).sum())) - 1, 1))
 
     def describe(self, mean: float, sd: float, used: Mask) -> Fit:
         """A fit with the rows, and the curve of the share that fails."""

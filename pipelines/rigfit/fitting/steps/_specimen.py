@@ -8,10 +8,12 @@ import numpy as np
 from rigfit.fitting.context import Context
 from rigfit.fitting.series import Floats, Indices, Series
 from rigfit.fitting.steps._columns import column, constant, name_of
+from rigfit.fitting.traces.leaps import Leap, find_leap
 from rigfit.fitting.traces.lines import Line, fit_logged_line
 from rigfit.fitting.traces.loading import Record, read_record
 from rigfit.fitting.traces.noise import first
 from rigfit.fitting.traces.plastic import Yield, offset_yield
+from rigfit.fitting.traces.rounded import check_window
 from rigfit.fitting.traces.rubber import Rubber, as_rubber
 from rigfit.fitting.traces.straight import FEWEST_ROWS, find_knee, straightest
 
@@ -42,6 +44,9 @@ class Specimen:
     line: Line | None = None
     """Through the window, in the strain as logged."""
     chosen_by: Literal["search", "constants", "rubber"] = "search"
+    shortfall: float = 0.0
+    """The share by which toe and yield flatten the line that the search found."""
+    leap: Leap | None = None
     doubts: list[str] = field(default_factory=list)
     yielded: Yield | None = None
 
@@ -82,6 +87,8 @@ def _examine(context: Context, strain: Floats, stress: Floats) -> Specimen:
         return specimen
     specimen.rubber = as_rubber(x, y, record.stress_noise, specimen.tension)
     _find_line(specimen)
+    _close_leap(specimen)
+    x = specimen.strain
     limits = constant(context, "modulus_from"), constant(context, "modulus_to")
     if limits != (None, None):
         _prescribe_line(specimen, *limits)
@@ -113,10 +120,28 @@ def _find_line(specimen: Specimen) -> None:
     else:
         knee = find_knee(x, y, specimen.record.stress_noise)
         window = straightest(x, y, knee) if knee else None
+        if knee and window:
+            checked = check_window(x, y, knee, window)
+            window, specimen.shortfall = checked.window, checked.shortfall
     if window:
         line = fit_logged_line(x[window], y[window], allow_for_noisy_x=True)
         if line.slope > 0:
             specimen.window, specimen.line = window, line
+
+
+def _close_leap(specimen: Specimen) -> None:
+    if specimen.rubber or not (specimen.line and specimen.window):
+        return
+    record = specimen.record
+    leap = find_leap(specimen.strain, specimen.stress, specimen.line, specimen.window, record.stress_noise)
+    if leap is None:
+        return
+    inside, after = record.branch[leap.start : leap.stop], record.branch[leap.stop]
+    record.strain[inside] = specimen.line.root + record.stress[inside] / specimen.line.slope
+    record.strain[after:] -= leap.size
+    specimen.strain, specimen.leap = record.strain[record.branch], leap
+    specimen.window = specimen.line = None
+    _find_line(specimen)
 
 
 def _prescribe_line(specimen: Specimen, low: float | None, high: float | None) -> None:

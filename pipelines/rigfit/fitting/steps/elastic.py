@@ -14,8 +14,11 @@ from rigfit.fitting.traces.lines import Line
 from rigfit.fitting.traces.plastic import yield_point
 from rigfit.fitting.traces.straight import bend
 
-_TOO_ELASTIC = ((100.0, 0.1), (5.0, 0.5))
+_SHORTFALL_ALLOWED = 0.02
+_TOO_ELASTIC = ((100.0, 0.1), (5.0, 0.5), (0.0, 1.5))
 """Stresses in MPa, each with the strain beyond which no solid that carries it stays linear."""
+_TOO_LONG = ((150.0, 2.0), (0.0, 15.0))
+"""Stresses in MPa, each with the strain beyond which no solid that carries it holds together."""
 
 
 def fit(context: Context) -> Fit | None:
@@ -40,7 +43,7 @@ def fit(context: Context) -> Fit | None:
     result.points = Points(specimen.series.rows, strain, record.stress, fitted, used)
     _add_strength(result, specimen, float(strain[record.peak]))
     _describe_record(result, specimen)
-    if doubts:
+    if doubts := doubts + _strain_doubts(specimen):
         result.flags[Flag.OUTSIDE_METHOD] = " ".join(doubts)
     return result
 
@@ -115,15 +118,33 @@ def _doubts(specimen: Specimen, line: Line, window: slice) -> list[str]:
             doubts.append(f"The straight part holds only {len(x)} readings; log faster.")
         if (share := bend(x, y, line)) > 0.05:
             doubts.append(f"The straightest part still bends: its slope changes by over {100 * share:.0f} %.")
+        elif specimen.shortfall > _SHORTFALL_ALLOWED:
+            doubts.append(
+                "The toe runs into the yield and leaves no straight part, "
+                f"so the modulus is probably low, by about {100 * specimen.shortfall:.0f} %."
+            )
     if line.dof and (width := t_quantile(line.dof) * line.slope_error / line.slope) > 0.05:
         doubts.append(f"The readings give the modulus only to within {100 * width:.0f} %.")
-    reach = y.max() / line.slope
-    if any(y.max() > stress and reach > strain for stress, strain in _TOO_ELASTIC):
-        doubts.append(
-            f"The straight part runs to a strain of {reach:.2g}, too far for such stresses. "
-            "If the strain is in per cent, write [%] in its header; else check the initial height."
-        )
     return doubts
+
+
+def _strain_doubts(specimen: Specimen) -> list[str]:
+    """A strain that no specimen could have is most often per cent without its unit."""
+    line, window, whole = specimen.line, specimen.window, float(np.ptp(specimen.strain))
+    top = float(specimen.stress[window].max()) if window else 0.0
+    if line and any(top > stress and top / line.slope > strain for stress, strain in _TOO_ELASTIC):
+        fault = f"The straight part runs to a strain of {top / line.slope:.2g}, too far for such stresses."
+    elif any(specimen.stress.max() > stress and whole > strain for stress, strain in _TOO_LONG):
+        fault = f"The strain reaches {whole:.3g}, too far for such stresses."
+    elif specimen.tension is False and specimen.strain.max() - specimen.strain[_contact(specimen)] > 1:
+        fault = f"The strain reaches {whole:.3g}, and no specimen shortens by more than its height."
+    else:
+        return []
+    return [f"{fault} If the strain is in per cent, write [%] in its header; else check the initial height."]
+
+
+def _contact(specimen: Specimen) -> int:
+    return int((specimen.stress > 0.02 * specimen.stress.max()).argmax())
 
 
 def _describe_record(result: Fit, specimen: Specimen) -> None:
@@ -149,6 +170,11 @@ def _describe_record(result: Fit, specimen: Specimen) -> None:
         result.notes.append(f"The strain is not measured after {place(record.branch[-1])}.")
         if specimen.yielded is None:
             result.flags[Flag.ROWS_LEFT_OUT] = "The strain is lost before yield, while the load goes on."
+    if specimen.leap:
+        result.flags[Flag.ROWS_LEFT_OUT] = (
+            f"The strain leaps by {specimen.leap.size:.2g} near {place(record.branch[specimen.leap.start])} "
+            "and the elastic line goes on, as where a gauge or grip slips; the gap was closed."
+        )
     if record.slips:
         sentence = f"The strain falls back under load after {place(record.slips[0])}; the gap was closed."
         if specimen.yielded and record.slips[0] > record.branch[specimen.yielded.row]:

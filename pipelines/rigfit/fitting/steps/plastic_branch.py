@@ -11,6 +11,8 @@ from rigfit.fitting.traces.plastic import plateau_end, true_values
 _FEWEST_ROWS = 8
 _LEAST_PLASTIC_STRAIN = 0.005
 _LONGEST_PLATEAU = 0.1
+_SHORT_TEST = 0.15
+"""Strain below which a curve that still rises may as well be tension."""
 
 
 def prepare(context: Context) -> Prepared | None:
@@ -31,7 +33,7 @@ def _hardening(specimen: Specimen, context: Context) -> Prepared | None:
     stop = start + _greatest_load(specimen, start) + 1
     if stop - start < _FEWEST_ROWS:
         return None
-    tension, guessed = _direction(specimen, start, stop)
+    tension, doubt = _direction(specimen, start, stop)
     rows = specimen.thinned(start, stop)
     strain, stress = true_values(specimen.strain[rows], specimen.stress[rows], tension=tension)
     plastic = strain - stress / specimen.line.slope
@@ -47,8 +49,8 @@ def _hardening(specimen: Specimen, context: Context) -> Prepared | None:
     series = specimen.series.take(specimen.record.branch[rows[kept]])
     prepared = Prepared(series.with_columns(true_stress=stress[kept], plastic_strain=plastic[kept]))
     note = specimen.direction_note(tension, context)
-    if guessed:
-        prepared.flags[Flag.OUTSIDE_METHOD] = f"As compression, the true stress would fall. {note}"
+    if doubt:
+        prepared.flags[Flag.OUTSIDE_METHOD] = f"{doubt} {note}"
     else:
         prepared.notes.append(note)
     if begin:
@@ -65,18 +67,22 @@ def _greatest_load(specimen: Specimen, start: int) -> int:
     return (int(levels.argmax()) + 1) * len(stress) // len(levels) - 1
 
 
-def _direction(specimen: Specimen, start: int, stop: int) -> tuple[bool, bool]:
-    """Whether the test is tension, and whether that is a guess which the user should confirm.
+def _direction(specimen: Specimen, start: int, stop: int) -> tuple[bool, str | None]:
+    """Whether the test is tension, and the reason for the user to confirm it, if any.
 
     A squeezed specimen widens, so its load climbs faster than hardening alone makes it.
     """
     if specimen.tension is not None:
-        return specimen.tension, False
-    strain, stress = (block_means(v[start:stop], 20) for v in (specimen.strain, specimen.stress))
+        return specimen.tension, None
     if specimen.strain.max() >= 1:
-        return True, False
+        return True, None
+    strain, stress = (block_means(v[start:stop], 20) for v in (specimen.strain, specimen.stress))
+    noise = specimen.record.stress_noise * np.sqrt(len(stress) / (stop - start))
     squeezed = stress * (1 - strain)
-    if squeezed[-1] >= 0.99 * squeezed.max() - 2 * specimen.record.stress_noise:
-        return False, False
-    necked = block_means(specimen.stress[stop - 1 :], 10)[-1] < 0.97 * stress[-1]
-    return True, not necked
+    if squeezed[-1] < 0.998 * squeezed.max() - 4 * noise:
+        necked = block_means(specimen.stress[stop - 1 :], 10)[-1] < 0.97 * stress[-1]
+        return True, None if necked else "As compression, the true stress would fall."
+    if strain[-1] >= _SHORT_TEST:
+        return False, None
+    gain = 200 * strain[-1] / (1 - strain[-1])
+    return False, f"The curve could also be tension, with a true stress up to {gain:.0f} % higher."

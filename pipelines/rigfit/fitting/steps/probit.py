@@ -30,8 +30,9 @@ def fit(context: Context) -> Fit | None:
     result.log_likelihood = log_likelihood
     mean_error, sd_error = np.sqrt(np.diag(result.covariance)).tolist()
     factor = float(np.exp(min(Z95 * sd_error / sd, 50)))
+    reach = outcomes.critical * mean_error
     result.add(
-        Estimate("mean", mean, mean_error, mean - Z95 * mean_error, mean + Z95 * mean_error),
+        Estimate("mean", mean, mean_error, mean - reach, mean + reach),
         Estimate("standard_deviation", sd, sd_error, sd / factor, sd * factor),
     )
     if sd < Z95 * sd_error:

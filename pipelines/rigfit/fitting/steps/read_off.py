@@ -26,13 +26,16 @@ _AICC_MARGIN = 2.0
 
 @np.errstate(all="ignore")
 def fit(context: Context) -> Fit | None:
-    task, options = plan(context, {}), context.model.options
+    options = context.model.options
+    if "only_after" in options and options["only_after"] not in context.fits:
+        return None
+    task = plan(context, {})
     if task is None or _too_plain(context):
         return None
     result = task.fit()
     if result.refusal or result.window is None or result.x_name is None:
         return result
-    if not _improves(result, context):
+    if not _improves(result, context) or (_simpler(context) and Flag.NOT_CONVERGED in result.flags):
         return None
     program, x_name = Program([task.equation.right]), result.x_name
     columns = context.series.columns

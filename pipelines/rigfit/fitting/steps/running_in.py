@@ -17,13 +17,16 @@ def prepare(context: Context) -> Prepared | None:
         return None
     opening, steady = log.sliding[: log.steady.rows.start], log.friction[log.sliding[log.steady.rows]]
     rows = log.sliding[: log.steady.rows.stop]
+    if log.steady.earlier_level is not None or _overshoots(log.friction[opening], steady):
+        return None
     if not _settles(log.friction[opening], steady, log.friction[rows]):
         return None
     rows = rows[:: -(-len(rows) // _MOST_ROWS)]
     columns, notes = {name_of(context, "friction"): log.friction[rows]}, list(log.notes)
     for role, clock in log.clocks.items():
         values = clock[rows]
-        known = values[np.isfinite(values)]
+        known = clock[log.loaded[log.loaded <= rows[-1]]]
+        known = known[np.isfinite(known)]
         # A clock that was not zeroed would put the initial friction long before the test.
         if len(known) > 1 and abs(known[0]) > 2.5 * (known[-1] - known[0]) / len(known):
             notes.append(f"The {name_of(context, role)} is counted from {known[0]:g}, where sliding starts.")
@@ -43,3 +46,13 @@ def _settles(opening: Floats, steady: Floats, whole: Floats) -> bool:
         return False
     start, middle, end = block_means(whole, 3)
     return bool(abs(end - middle) < max(0.75 * abs(middle - start), 0.1 * abs(middle - early.mean())))
+
+
+def _overshoots(opening: Floats, steady: Floats) -> bool:
+    """Whether the log rises to a hump before it settles, which no exponential does."""
+    if len(opening) < 20:
+        return False
+    levels = block_means(opening, min(len(opening) // 4, 30))
+    margin = max(0.05 * abs(steady.mean()), 4 * steady.std())
+    top = int(levels.argmax())
+    return bool(levels[top] > max(steady.mean(), levels[0]) + margin)

@@ -7,7 +7,6 @@ mean = m - d / 2 for failures and m + d / 2 for run-outs, and sd = 1.62 * d * (v
 import numpy as np
 
 from rigfit.fitting.context import Context
-from rigfit.fitting.engine.quantiles import Z95
 from rigfit.fitting.flags import Flag
 from rigfit.fitting.results import Estimate, Fit, RefusalError
 from rigfit.fitting.series import Floats, Indices, Mask
@@ -30,8 +29,9 @@ def fit(context: Context) -> Fit | None:
     sd = step * (1.62 * (ratio + 0.029) if valid else _SD_AT_THAT_RATIO)
     result = outcomes.describe(mean, sd, np.ones(len(levels), dtype=bool))
     error = float(np.sqrt(outcomes.covariance(mean, sd)[0, 0]))
+    reach = outcomes.critical * error
     result.add(
-        Estimate("mean", mean, error, mean - Z95 * error, mean + Z95 * error),
+        Estimate("mean", mean, error, mean - reach, mean + reach),
         Estimate("standard_deviation", sd),
         Estimate("step", step, kind="derived"),
         Estimate("variance_ratio", ratio, kind="derived"),

@@ -9,7 +9,7 @@ from rigfit.fitting.results import Curve, Estimate, Fit, Points
 from rigfit.fitting.series import Floats
 from rigfit.fitting.steps._columns import name_of
 from rigfit.fitting.steps._friction_log import FrictionLog, log_of
-from rigfit.fitting.traces.noise import block_means, quantile
+from rigfit.fitting.traces.noise import block_means
 from rigfit.fitting.traces.steady import DRIFT_ALLOWED, static_peak
 
 _BATCHES = 10
@@ -67,8 +67,13 @@ def _add_peaks(result: Fit, friction: Floats) -> None:
 
 def _judge(result: Fit, log: FrictionLog) -> None:
     if log.steady.ended_early:
-        later = quantile(log.friction[log.sliding[log.steady.rows.stop :]])
-        result.flags[Flag.NOT_STEADY] = f"Friction leaves its steady level, and then lies near {later:.2g}."
+        levels = block_means(log.friction[log.sliding[log.steady.rows.stop :]], 20)
+        later = levels[np.abs(levels - result["friction"]).argmax()]
+        result.flags[Flag.NOT_STEADY] = f"Friction leaves its steady level, and then reaches {later:.2g}."
+    elif log.steady.earlier_level is not None:
+        result.flags[Flag.NOT_STEADY] = (
+            f"Friction first lay for long near {log.steady.earlier_level:.2g}; this is its later level."
+        )
     elif log.steady.drift > DRIFT_ALLOWED:
         result.flags[Flag.NOT_STEADY] = (
             f"Friction is still changing, by about {100 * log.steady.drift:.0f} % over a log of this length."
@@ -76,4 +81,8 @@ def _judge(result: Fit, log: FrictionLog) -> None:
     if not 0 < result["friction"] < _HIGHEST_PLAUSIBLE:
         result.flags[Flag.OUTSIDE_METHOD] = (
             f"A coefficient of {result['friction']:.3g} is not credible. Check the channels and their units."
+        )
+    elif log.may_be_noise:
+        result.flags[Flag.OUTSIDE_METHOD] = (
+            "The sign changes at random. If the test did not reciprocate, this is only the size of the noise."
         )

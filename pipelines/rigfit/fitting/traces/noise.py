@@ -39,6 +39,21 @@ def _resolution(values: Floats) -> float:
     return float(steps[moves].min()) if np.count_nonzero(stairs) >= 4 else 0.0
 
 
+def rounding_sd(values: Floats) -> float:
+    """The error of readings that all lie on one grid, else zero."""
+    gaps = np.diff(np.sort(values[:: max(1, len(values) // _SAMPLE)]))
+    gaps = gaps[gaps > 1e-9 * gaps.sum()]
+    if len(gaps) < 5:
+        return 0.0
+    least = float(gaps.min())
+    for step in least / np.arange(1, 25):
+        multiples = gaps / step
+        if np.abs(multiples - multiples.round()).max() < 0.02:
+            # Even gaps show a steady rate of loading, and no grid.
+            return float(step / 12**0.5) if np.ptp(multiples) > 0.5 else 0.0
+    return 0.0
+
+
 def spikes(values: Floats, noise: float, least_share: float = 0.02) -> Mask:
     """Single readings far from both neighbours, where the signal on either side is calm."""
     found = np.zeros(len(values), dtype=bool)

@@ -1,12 +1,12 @@
 """The rows of a friction log during which it slid, and the window in which it was steady."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigfit.fitting.series import Floats, Mask
+from rigfit.fitting.series import Floats, Indices, Mask
 from rigfit.fitting.traces.lines import fit_line
-from rigfit.fitting.traces.noise import block_means, first, noise_sd, quantile
+from rigfit.fitting.traces.noise import block_means, first, noise_sd, quantile, spikes
 
 DRIFT_ALLOWED = 0.1
 _BLOCKS = 100
@@ -32,22 +32,68 @@ def under_load(load: Floats) -> Mask:
     return ~(size <= 0.2 * quantile(known, 0.9)) if len(known) else np.ones(len(load), dtype=bool)
 
 
-def sliding(friction: Floats) -> tuple[Floats, Mask, bool]:
-    """Friction made positive, the rows that are no turnaround, and whether the log reciprocates."""
+def in_motion(friction: Floats) -> slice:
+    """The rows between a start and an end at which the channel reads zero, but for its noise."""
+    size = np.abs(friction)
+    moving = size > 0.3 * quantile(size, 0.9)
+    lead, tail = (first(side) or 0 for side in (moving, moving[::-1]))
+    level = quantile(size[moving]) if moving.any() else 0.0
+
+    def at_rest(outward: Floats) -> bool:
+        readings = outward[len(outward) // 5 :]
+        mean, sd = abs(float(readings.mean())), float(readings.std())
+        return mean <= 0.002 * level or (mean < 0.3 * sd and sd < 0.05 * level)
+
+    start = lead if lead >= 5 and at_rest(friction[:lead][::-1]) else 0
+    stop = len(size) - tail if tail >= 5 and at_rest(friction[-tail:]) else len(size)
+    return slice(start, stop) if stop - start >= 10 else slice(0, len(size))
+
+
+@dataclass(frozen=True, slots=True)
+class Sliding:
+    friction: Floats
+    """Made positive."""
+    kept: Mask
+    """The rows that are no turnaround."""
+    reciprocates: bool = False
+    doubtful: bool = False
+    """Whether the changes of sign could be mere noise."""
+
+
+def sliding(friction: Floats) -> Sliding:
     size = np.abs(friction)
     usual = quantile(size)
     forward, backward = np.count_nonzero(friction > usual / 2), np.count_nonzero(friction < -usual / 2)
+    # Taking each reading's size would turn noise about a low friction into a bias.
+    one_way = Sliding(friction if forward >= backward else -friction, np.ones(len(size), dtype=bool))
     if min(forward, backward) < 0.2 * (forward + backward) or usual == 0:
-        # Taking each reading's size would turn noise about a low friction into a bias.
-        return (friction if forward >= backward else -friction), np.ones(len(size), dtype=bool), False
+        return one_way
     turns = np.flatnonzero((friction[1:] > 0) != (friction[:-1] > 0)) + 1
     edges = np.concatenate([[0], turns, [len(size)]])
     lengths = np.diff(edges)
     stroke = np.repeat(np.arange(len(lengths)), lengths)
-    along = (np.arange(len(size)) - edges[stroke] + 0.5) / lengths[stroke]
-    if np.count_nonzero(lengths[stroke] >= 6) < len(size) / 2:  # Too few rows in a stroke to see its middle.
-        return size, size >= 0.7 * usual, True
-    return size, (np.abs(along - 0.5) <= 0.3) & (lengths[stroke] >= 4), True
+    own, level = lengths[stroke].astype(float), _local_level(size)
+    regular = quantile(own) >= 6 and quantile(own, 0.25) > 0.65 * quantile(own, 0.75)
+    # A fifth of a normal noise lies this near zero, and little of a friction that changes direction.
+    doubtful = not regular and bool(np.mean(size < 0.4 * level) > 0.17)
+    if doubtful and abs(friction.mean()) > 0.2 * size.mean():
+        return one_way
+    if quantile(own) < 6:  # Too few rows in a stroke to see its middle.
+        return Sliding(size, size >= 0.7 * level, True, doubtful)
+    along = (np.arange(len(size)) - edges[stroke] + 0.5) / own
+    return Sliding(size, (np.abs(along - 0.5) <= 0.3) & (own >= 4), True, doubtful)
+
+
+def _local_level(size: Floats) -> Floats:
+    """The median of the rows about each row, which follows running-in."""
+    runs = np.array_split(size, min(max(len(size) // 50, 1), _BLOCKS))
+    return np.repeat([quantile(run) for run in runs], [len(run) for run in runs])
+
+
+def dropouts(friction: Floats) -> Mask:
+    """Single readings that leap by more than the friction itself, unless they are too many to be faults."""
+    found = spikes(friction, max(noise_sd(friction), 0.1 * abs(quantile(friction))))
+    return found if found.mean() < 0.02 else np.zeros(len(found), dtype=bool)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +103,8 @@ class Steady:
     """How far the level surely moves, as a share of its mean."""
     ended_early: bool
     """Whether the log goes on at another level."""
+    earlier_level: float | None = None
+    """Where the log lay for long before it moved to this level."""
 
 
 def steady_window(friction: Floats) -> Steady:
@@ -71,22 +119,36 @@ def steady_window(friction: Floats) -> Steady:
     sums, squares = (np.concatenate([[0.0], np.cumsum(v)]) for v in (centred, centred**2))
     floor = (1e-3 * levels.mean()) ** 2
 
-    def best(last_stop_only: bool) -> Steady:
+    def best(stops: Indices, shortest: float) -> Steady:
         starts = np.arange(count)[:, None]
-        stops = np.array([[count]]) if last_stop_only else np.arange(1, count + 1)[None, :]
         length = np.maximum(stops - starts, 1)
         variance = (squares[stops] - squares[starts]) / length - ((sums[stops] - sums[starts]) / length) ** 2
-        score = np.where(stops - starts >= max(0.3 * count, 3), (variance + floor) / length, np.inf)
+        score = np.where(stops - starts >= max(shortest * count, 3), (variance + floor) / length, np.inf)
         start, column = np.unravel_index(score.argmin(), score.shape)
-        stop = int(stops[0, column])
+        stop = int(stops[column])
         rows = slice(int(start) * size // count, stop * size // count)
         return Steady(rows, _drift(friction[rows], size), stop < count)
 
-    final = best(last_stop_only=True)
-    if final.drift <= DRIFT_ALLOWED:
+    final = best(np.array([count]), 0.3)
+    if final.drift > DRIFT_ALLOWED:
+        earlier = best(np.arange(1, count + 1), 0.3)
+        return earlier if earlier.drift <= DRIFT_ALLOWED and earlier.ended_early else final
+    before = final.rows.start * count // size
+    if before < max(0.2 * count, 5):
         return final
-    earlier = best(last_stop_only=False)
-    return earlier if earlier.drift <= DRIFT_ALLOWED and earlier.ended_early else final
+    return _longer_level(friction, best(np.arange(1, before + 1), 0.2), final)
+
+
+def _longer_level(friction: Floats, earlier: Steady, final: Steady) -> Steady:
+    """Where a log lies at two levels in turn, as before and after a coating fails: the one that lasts."""
+    one, other = (float(friction[steady.rows].mean()) for steady in (earlier, final))
+    if abs(one - other) < 2 * DRIFT_ALLOWED * max(one, other):
+        return final
+    quarters = block_means(friction[earlier.rows], 4)
+    if np.ptp(quarters) > 0.1 * abs(one - other):
+        return final
+    longer = earlier.rows.stop > final.rows.stop - final.rows.start
+    return earlier if longer else replace(final, earlier_level=one)
 
 
 def _until_stop(friction: Floats) -> int:

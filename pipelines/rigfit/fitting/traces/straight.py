@@ -11,7 +11,7 @@ import numpy as np
 
 from rigfit.fitting.series import Floats, Indices
 from rigfit.fitting.traces.lines import Line, fit_line
-from rigfit.fitting.traces.noise import first, quantile
+from rigfit.fitting.traces.noise import first, quantile, rounding_sd
 
 FEWEST_ROWS = 3
 _EDGES = 40
@@ -125,6 +125,7 @@ def straightest(strain: Floats, stress: Floats, knee: Knee) -> slice | None:
         return None
     steep = slope >= min(0.7, slope.max())  # Hardening can be as straight as the elastic line.
     # A short window may be smooth by luck, most of all where rounding repeats in a pattern.
+    variance = np.maximum(variance, rounding_variance(strain, stress, knee))
     if count.max() >= _MANY_ROWS:
         variance = np.maximum(variance, quantile(variance[steep & (span <= 1.5 * span[steep].min())]) / 2)
     best = int(np.where(steep, (variance + _RESOLUTION**2) / span**2, np.inf).argmin())
@@ -136,6 +137,12 @@ def straightest(strain: Floats, stress: Floats, knee: Knee) -> slice | None:
     if gain.max() > 0.003 * slope[best]:
         best = int(gain.argmax())
     return slice(int(windows.starts[best]), int(windows.stops[best]))
+
+
+def rounding_variance(strain: Floats, stress: Floats, knee: Knee) -> float:
+    """What the rounding of both channels adds about the line, with the rise scaled to 1."""
+    rise = slice(0, knee.row + 1)
+    return (rounding_sd(stress[rise]) ** 2 + (knee.slope * rounding_sd(strain[rise])) ** 2) / knee.rise**2
 
 
 def _windows(strain: Floats, stress: Floats, knee: Knee) -> _Windows:
