@@ -1,6 +1,6 @@
 """Prints the engine's accuracy: NIST's certified problems, interval coverage and false alarms.
 
-python benchmarks/accuracy.py [--trials N] [--only nist|simulation]
+python -m benchmarks.accuracy [--trials N] [--only nist|simulation]
 """
 
 import argparse

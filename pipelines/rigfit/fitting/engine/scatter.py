@@ -10,7 +10,7 @@ from rigfit.fitting.series import Floats, Indices
 
 _FLOOR = 0.02
 """The scatter at a reading of 0, as a share of that at the largest."""
-_EVIDENCE = 6.0
+_EVIDENCE = 7.0
 """Twice the logarithm of the likelihood ratio."""
 _UNDERSTATED = 1.5
 
