@@ -75,3 +75,8 @@ def test_table_that_gives_constants_is_not_called_ignored():
     text = "diameter [mm],initial height [mm]\n10,20\n\nforce [N],displacement [mm]\n0,0\n50,0.5\n"
     taken = take(text, "rig.press")
     assert (taken["strain"], taken.found) == ([0, 0.025], [])
+
+
+def test_ordinary_table_is_not_called_transposed():
+    taken = take("material,holder,a,b,c\niron,left,5,6,7\ntin,right,6,7,8\n", "rig.loss")
+    assert {problem.code for problem in taken.verdict.problems} == {"missing_column"}

@@ -168,3 +168,22 @@ def test_sheet_with_more_rows_than_a_sheet_can_have():
             copy.writestr(name, book.read(name).replace(b"</sheetData>", b"<row/>" * 2**20 + b"</sheetData>"))
     report, _ = read(stream.getvalue(), "a.xlsx")
     assert [problem.code for problem in report.problems] == ["too_large"]
+
+
+def test_wordy_row_after_a_comment_is_no_header():
+    _, (table,) = read("time [s];force [N]\n\n# restarted\nbroken;high\n5;6\n7;8\n")
+    assert [column.name for column in table.columns] == ["time", "force"]
+
+
+def test_entry_with_a_unit_is_no_header():
+    assert [column.name for column in table_of("Channel,Load (N)\n\nx,y\n5,6\n7,8\n").columns] == ["x", "y"]
+
+
+def test_korean_is_not_silently_cyrillic():
+    report, _ = read("name,x\n뀀뷔맷 뤄껼,5\n".encode("cp949"))
+    assert [problem.code for problem in report.problems] == ["unclear_encoding"]
+
+
+def test_row_with_missing_readings_starts_no_table():
+    _, (table,) = read("t [s],F [N],T [K]\n5,6,7\n\nhigh,n/a,broken\n6,7,8\n")
+    assert table.lines.to_list() == [2, 4, 5]

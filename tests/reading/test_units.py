@@ -126,3 +126,7 @@ def test_pint_knows_every_name_and_agrees_on_every_multiple():
 
 def test_title_case_of_the_stored_unit_is_that_unit():
     assert conversion("Mm", "mm") == Conversion()
+
+
+def test_stored_unit_in_capitals():
+    assert conversion("PA", "Pa").scale == 1

@@ -2,7 +2,7 @@
 
 from rigfit.problems import Problem
 from rigfit.reading.cells import NUMBER, TEXT
-from rigfit.reading.headings import split_heading
+from rigfit.reading.headings import is_written_unit, split_heading
 from rigfit.reading.rows import Cursor, Row
 
 _MAX_LINES = 60
@@ -22,7 +22,7 @@ def unread_layout(text: bytes, separator: str) -> Problem | None:
             "The headings on this line seem to be the values of a quantity. Give that quantity a column of "
             "its own, and type one reading on each line."
         )
-    elif sum(map(_names_a_quantity, rows)) * 2 >= len(rows):
+    elif len({row.cells[row.lead] for row in rows if _names_a_quantity(row)}) * 2 >= len(rows):
         message = (
             "The table seems to have one quantity on each line; Rigfit needs one in each column. In a "
             "spreadsheet, copy the table and choose Paste Special, Transpose."
@@ -33,6 +33,9 @@ def unread_layout(text: bytes, separator: str) -> Problem | None:
 
 
 def _names_a_quantity(row: Row) -> bool:
-    return row.kinds[row.lead] == TEXT and bool(
-        split_heading(row.cells[row.lead])[1] or row.kinds.count(TEXT) == 2
+    """Like `Load, N`, with the unit in that cell or the next; unlike `Load 5 N`."""
+    name, unit = split_heading(row.cells[row.lead])
+    has_unit = unit is not None or (
+        row.kind(row.lead + 1) == TEXT and is_written_unit(row.cell(row.lead + 1))
     )
+    return row.kinds[row.lead] == TEXT and has_unit and not name[-1:].isdigit()

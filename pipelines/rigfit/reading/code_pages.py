@@ -67,6 +67,9 @@ def _score_letters(word: str, usual: str, rare: str) -> float:
     if usual[0] == "о":
         if len(foreign) < len(word):
             return min(score, 0.0) + (0.5 if len(foreign) > len(word) / 2 else -1.0) * len(foreign)
+        # East Asian text gives Cyrillic letters whose case changes at random.
+        if odd_case and len(word) > 4 and sum(map(str.isupper, word)) * 2 >= len(word):
+            return -float(len(word))
         return score - odd_case * (0.0 if len(word) <= 3 else 0.8 * len(word)) - 0.1 * word.isupper()
     if len(foreign) == len(word) and word != "à":
         return min(score, 0.0) - 0.5 * len(word)

@@ -15,6 +15,7 @@ _MAX_STACK = 6
 _MAX_LOOSE_HEADER = 500
 _COMMENT_MARK = re.compile(r"^(?:#+|%|//|!)\s*(?=[^\W\d]|[(\[]|1:\D|$)")
 _COLUMN_NUMBER = re.compile(r"(?<!\S)\d{1,3}:(?=[^\W\d])")
+_REACH = 4
 _MAX_REMARKS = 60
 _LONGEST_SYMBOL = 4
 
@@ -175,12 +176,7 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
         elif len(stack) == 1 and _has_numbered_names(row, stack[0][1], data, values):
             stack.append((index, row))
             break
-        elif (
-            not row.kinds
-            and index
-            and len(stack) == 1
-            and _outranks(above[index - 1], stack[0][1], data, values)
-        ):
+        elif not row.has_values and _is_outranked(stack, above[max(index - _REACH, 0) : index], data, values):
             continue
         elif row.has_values or (
             stack and _names(stack[-1][1], values) and not is_unit_row(stack[-1][1], values)
@@ -191,10 +187,18 @@ def _stack(above: list[Row], data: Row, values: list[int], separator: str) -> li
     return stack[::-1]
 
 
-def _outranks(upper: Row, lower: Row, data: Row, values: list[int]) -> bool:
-    """Whether a row with units is the header, although a blank line and a row of words follow it."""
-    is_full = upper.filled == len(upper.cells) == len(data.cells) and not upper.has_values
-    return is_full and _unit_count(upper, values) > 0 and not _unit_count(lower, values)
+def _is_outranked(stack: list[tuple[int, Row]], higher: list[Row], data: Row, values: list[int]) -> bool:
+    """Whether the rows found so far are only words, with the true header a little above them."""
+    if any(_unit_count(row, values) or is_unit_row(row, values) for _, row in stack):
+        return False
+    wordy = takewhile(lambda row: not row.has_values, reversed(higher))
+    return any(_is_sure_header(row, data, values) for row in wordy)
+
+
+def _is_sure_header(row: Row, data: Row, values: list[int]) -> bool:
+    """Full, and with more units than an entry such as `Channel, Force (N)` has."""
+    is_full = row.filled == len(row.cells) == len(data.cells)
+    return is_full and _unit_count(row, values) >= (1 if row.filled > 2 else 2)
 
 
 def _is_prose(row: Row, data: Row) -> bool:
@@ -264,8 +268,7 @@ def _names_index(rows: list[Row], units: int | None, data: Row, values: list[int
     chosen = candidates.pop()
     # A first row such as `A, broken` is data, not a header, when the row above it has the units.
     for at in reversed(candidates):
-        # Across a blank line, only a row that is as full as the data can be its header.
-        reach = 2 if rows[at].filled >= data.filled and _unit_count(rows[at], values) else 1
+        reach = _REACH if _is_sure_header(rows[at], data, values) else 1
         if _unit_count(rows[chosen], values) or rows[at + 1].line - rows[at].line > reach + rows[
             at
         ].text.count("\n"):

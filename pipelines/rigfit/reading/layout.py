@@ -8,7 +8,7 @@ from collections import Counter
 
 from rigfit.reading.blocks import Block, open_block
 from rigfit.reading.bodies import Body
-from rigfit.reading.cells import TEXT
+from rigfit.reading.cells import MISSING, TEXT
 from rigfit.reading.entries import is_comment, looks_like_entry
 from rigfit.reading.gaps import bridge_gap, close_block, leave_out
 from rigfit.reading.headers import Header, find_header, numbered_header, plain_header, with_labelled_units
@@ -147,6 +147,8 @@ class _Scanner:
             return False
         if any(headings[position].unit for position in block.values):
             return True
+        if MISSING in block.header.names.kinds and not current.tentative:
+            return False
         is_apart = block.header.top > 0 and not above[block.header.top - 1].has_values
         is_named = block.width >= len(block.first.cells) and all(headings[at].name for at in block.values[1:])
         differs = block.width != current.width or (block.lead, block.led_by_labels) != (

@@ -50,7 +50,7 @@ def conversion(written: str, stored: str, *, difference: bool = False) -> Conver
         source = _parse(written)
     except UnitError:
         # `mpa` in a column kept in MPa, or `Mm` in one kept in mm, is the stored unit but for its case.
-        if written.strip() in (stored.lower(), stored.title()):
+        if written.strip() in (stored.lower(), stored.title(), stored.upper()):
             return Conversion()
         raise
     target = _parse(stored)
