@@ -23,6 +23,19 @@ def test_a_clock_that_was_not_zeroed_is_counted_from_the_first_reading(start, ex
     assert (fit["initial_temperature"], fit["time_constant"]) == pytest.approx((expected, 1200))
 
 
+@pytest.mark.parametrize("final", [80, -40])
+@pytest.mark.parametrize("wait", [0, 100, 600])
+def test_a_log_begun_before_the_sun_came_gives_the_same_time_constant(wait, final):
+    time = np.arange(0, 3000.0, 10)
+    exact = final - (final - 20) * np.exp(-np.maximum(time - wait, 0) / 500)
+    for seed in range(5):
+        temperature = exact + np.random.default_rng(seed).normal(0, 0.2, time.size)
+        fit = fits_of("solar_heating.heating_curve", time=time, temperature=temperature)["lumped"]
+        assert fit["time_constant"] == pytest.approx(500, rel=0.01)
+        assert fit["initial_temperature"] == pytest.approx(20, abs=0.7)
+        assert (fit.n < time.size) == (wait > 0)
+
+
 @pytest.mark.parametrize("scatter", [0, 0.08])
 def test_sizes_with_few_counts_or_none_do_not_mislead(scatter):
     random, held, plain = np.random.default_rng(0), [], []

@@ -35,7 +35,7 @@ class _Law:
     """Stress and strain are scaled so that the rise is 1."""
 
     strain: Floats
-    """At each row of the rise."""
+    """At each row of the rise, but for a constant."""
     compliance: float
     highest_compliance: float
     """One standard error above it."""
@@ -60,15 +60,13 @@ def check_window(strain: Floats, stress: Floats, knee: Knee, window: slice) -> C
     return Checked(window, max(1 - law.highest_compliance / fit_line(y[window], x[window]).slope, 0))
 
 
-def _designs(y: Floats) -> Floats:
-    """The terms of each law. Toes die away, end smoothly or end at a corner."""
+def _shapes(y: Floats) -> tuple[Floats, Floats]:
+    """Toes that die away, end smoothly or end at a corner; and plastic strains."""
     y = np.clip(y, 0, None)
     share = y / _TOE_ENDS[:, None]
     ended = np.minimum(share, 1)
     toes = np.concatenate([-np.exp(-4 * share), -((1 - np.sqrt(ended)) ** 2), ended - 1])
-    design = np.ones((len(toes), len(_POWERS), len(y), 4))
-    design[..., 1], design[..., 2], design[..., 3] = y, toes[:, None], y ** _POWERS[:, None]
-    return design.reshape(-1, len(y), 4)
+    return toes, y ** _POWERS[:, None]
 
 
 def _weights(y: Floats, x: Floats) -> Floats:
@@ -83,25 +81,52 @@ def _fit_law(x: Floats, y: Floats, row_noise: float) -> _Law | None:
     if len(x) < _FEWEST_POINTS:
         return None
     u, v = block_means(y, _POINTS), block_means(x, _POINTS)
-    design, weights = _designs(u), _weights(u, v)
-    weighted = design * weights[:, None]
-    inverse = np.linalg.inv(weighted.transpose(0, 2, 1) @ weighted + 1e-12 * np.eye(4))
-    values = (inverse @ ((v * weights) @ weighted)[..., None])[..., 0]
-    rss = (((weighted @ values[..., None])[..., 0] - v * weights) ** 2).sum(axis=1)
-    # A toe of the wrong sign is a gauge that lags, which the law does not describe.
-    rss[values[:, 2] < -3 * np.sqrt(rss / len(u) * inverse[:, 2, 2])] = np.inf
-    rss[(values[:, 1] <= 0) | (values[:, 3] < 0) | ~np.isfinite(rss)] = np.inf
-    variance = rss.min() / (len(u) - 6)
-    expected = row_noise**2 * len(u) / len(y)
+    grid = _Grid.fit(u, v)
+    variance, expected = grid.rss.min() / (len(u) - 6), row_noise**2 * len(u) / len(y)
     if not variance < 4 * expected + _MISFIT_ALLOWED**2:
         return None
     variance = max(variance, expected, 1e-12)
-    belief = np.exp((rss.min() - rss) / (2 * variance))
+    belief = np.exp((grid.rss.min() - grid.rss) / (2 * variance))
     belief /= belief.sum()
-    compliance = float(belief @ values[:, 1])
-    error = np.sqrt(belief @ ((values[:, 1] - compliance) ** 2 + variance * inverse[:, 1, 1]))
-    fitted = np.interp(y, np.maximum.accumulate(u), np.einsum("l,lpk,lk->p", belief, design, values))
+    compliance = float((belief * grid.compliance).sum())
+    error = np.sqrt((belief * ((grid.compliance - compliance) ** 2 + variance * grid.leverage)).sum())
+    toes, plastics = _shapes(u)
+    bent = (belief * grid.toe).sum(axis=1) @ toes + (belief * grid.plastic).sum(axis=0) @ plastics
+    fitted = compliance * y + np.interp(y, np.maximum.accumulate(u), bent)
     return _Law(fitted, compliance, compliance + float(error), float(np.sqrt(variance * len(y) / len(u))))
+
+
+@dataclass(frozen=True, slots=True)
+class _Grid:
+    """The least-squares law for each toe (rows) and power (columns). An impossible one has no finite rss."""
+
+    rss: Floats
+    compliance: Floats
+    leverage: Floats
+    """The compliance's variance over a reading's."""
+    toe: Floats
+    plastic: Floats
+
+    @classmethod
+    def fit(cls, u: Floats, v: Floats) -> "_Grid":
+        """With the straight line projected out of every term, each law is two equations."""
+        weights = _weights(u, v)
+        along = (u - np.average(u, weights=weights**2)) * weights
+        basis = np.stack([weights / np.linalg.norm(weights), along / np.linalg.norm(along)])
+        terms = [term * weights for term in (*_shapes(u), v)]
+        t_slope, p_slope, v_slope = (term @ along / (along @ along) for term in terms)
+        t, p, rest = (term - term @ basis.T @ basis for term in terms)
+        tt, pp, tp = (t * t).sum(axis=1)[:, None] + 1e-12, (p * p).sum(axis=1) + 1e-12, t @ p.T
+        tv, pv, t_slope, det = (t @ rest)[:, None], p @ rest, t_slope[:, None], tt * pp - tp * tp
+        toe, plastic = (tv * pp - pv * tp) / det, (pv * tt - tv * tp) / det
+        rss = np.maximum(rest @ rest - toe * tv - plastic * pv, 0)
+        compliance = v_slope - toe * t_slope - plastic * p_slope
+        leverage = (
+            1 / (along @ along) + (t_slope**2 * pp - 2 * t_slope * p_slope * tp + p_slope**2 * tt) / det
+        )
+        # A toe of the wrong sign is a gauge that lags, which the law does not describe.
+        possible = (toe >= -3 * np.sqrt(rss / len(u) * pp / det)) & (compliance > 0) & (plastic >= 0)
+        return cls(np.where(possible, rss, np.inf), compliance, leverage, toe, plastic)
 
 
 def _least_error(y: Floats, law: _Law) -> slice | None:
