@@ -119,6 +119,8 @@ class Contour:
         self.surface, self.solution, self.allowance = surface, solution, allowance
         self.lowest = solution
         """The best point met, which shows up a minimum that was only local."""
+        # A descent may stop once it promises less than a ten-thousandth of the allowance.
+        self._tolerance = 1e-2 * sqrt(allowance * surface.size / (solution.rss + allowance))
 
     def extreme(self, gradient: Callable[[Floats], Floats], side: int) -> Floats | None:
         """Where on the contour a function is least (-1) or greatest (1); None if that is not found quickly.
@@ -158,11 +160,11 @@ class Contour:
         path = [self.solution]
 
         def depth(value: float) -> float:
-            found = descend(self.surface, self._start(path, index, value), axis, 2e-2, 30)
+            found = descend(self.surface, self._start(path, index, value), axis, self._tolerance, 30)
             height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
             if height >= 1.1 and len(path) > 1:
                 start = np.where(axis, value, path[-1].values)
-                if (again := descend(self.surface, start, axis, 2e-2, 30)).rss < found.rss:
+                if (again := descend(self.surface, start, axis, self._tolerance, 30)).rss < found.rss:
                     found, height = again, sqrt(max(again.rss - self.solution.rss, 0) / self.allowance)
             if height < 1:
                 path.append(found)
@@ -182,7 +184,9 @@ class Contour:
         def depth(value: float) -> float:
             nonlocal inside
             stiffness = 20 * sqrt(self.allowance) / abs(value - centre)
-            found = descend(_Tethered(self.surface, tangent, value, stiffness), inside, None, 2e-2, 40)
+            found = descend(
+                _Tethered(self.surface, tangent, value, stiffness), inside, None, self._tolerance, 40
+            )
             height = sqrt(max(found.rss - self.solution.rss, 0) / self.allowance)
             inside = found.values if height < 1 else inside
             return height
