@@ -181,3 +181,10 @@ def test_a_spare_term_that_only_chases_noise_does_not_become_the_best_model(seed
     wear = 5 * (1 - np.exp(-time * chance.uniform(0.05, 0.3))) + 0.2 * time + chance.normal(0, 0.1, 500)
     (result,) = fit_group(Catalog.load()["wear.depth"], [Series.of(time=time, wear=np.abs(wear))])
     assert [each.model for each in result.fits if each.is_best] == ["running_in"]
+
+
+@pytest.mark.parametrize("delay", [100, 150, 200, 250, 300, 400])
+def test_a_log_that_starts_late_is_patterned(delay):
+    x = np.arange(0, 3001, 10.0)
+    y = 80 - 60 * np.exp(-np.maximum(x - delay, 0) / 500) + 0.2 * noise(len(x))
+    assert Flag.PATTERNED_RESIDUALS in fit("y ~ c + a * exp(-x / tau)", {"x": x, "y": y}, logged=True).flags

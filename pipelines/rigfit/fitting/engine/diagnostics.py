@@ -13,7 +13,7 @@ from rigfit.fitting.engine.outliers import (
     rounding_sd,
     still_outlying,
 )
-from rigfit.fitting.engine.quantiles import f_quantile
+from rigfit.fitting.engine.quantiles import f_quantile, t_quantile
 from rigfit.fitting.engine.residuals import Residuals
 from rigfit.fitting.engine.scatter import proportional_scatter
 from rigfit.fitting.flags import Flag
@@ -79,7 +79,11 @@ def _misfit(
     flags, dof = {}, residuals.problem.size - residuals.parameters
     if spectrum is None and (message := _lack_of_fit(residuals, residuals.rss, dof)):
         flags[Flag.LACK_OF_FIT] = message
-    if _misses_shape(spectrum, span) if spectrum else _is_patterned(residuals, residuals.rss, dof):
+    if spectrum is None:
+        patterned = _is_patterned(residuals, residuals.rss, dof)
+    else:
+        patterned = _misses_shape(spectrum, span) or _strays(residuals, spectrum, span)
+    if patterned:
         flags[Flag.PATTERNED_RESIDUALS] = _pattern_message(seen)
     return flags
 
@@ -102,13 +106,25 @@ def _outlier_message(seen: Observations, places: Indices) -> str:
 
 def _misses_shape(spectrum: Spectrum, span: float) -> bool:
     """No real log follows a formula exactly, so the miss must be large, and slower than the log's wander."""
-    if spectrum.neighbours > 0.9 and sqrt(spectrum.rss / spectrum.size) > 0.1 * span:
+    if spectrum.neighbours > 0.9 and sqrt(spectrum.rss / spectrum.size) > 0.06 * span:
         return True
     slow, slow_dof = spectrum.lowest(4)
     if sqrt(slow / spectrum.size) < 0.01 * span:
         return False
     total, dof = spectrum.lowest(28)
     return dof - slow_dof >= 4 and slow / slow_dof > 10 * (total - slow) / (dof - slow_dof)
+
+
+def _strays(residuals: Residuals, spectrum: Spectrum, span: float) -> bool:
+    """A stretch far off the curve, as at a late start, swells the scatter too much to pass for outliers."""
+    if spectrum.neighbours < 0.5:
+        return False
+    values = residuals.values
+    worst = np.abs(values).argmax(axis=0, keepdims=True)
+    # A log's wander has fewer independent extremes than the log has readings.
+    swings = round(spectrum.size * (1 - spectrum.neighbours)) + 1
+    usual = t_quantile(None, 1 - 0.001 / swings) * sqrt(spectrum.rss / spectrum.size)
+    return bool(abs(values[worst[0]]) > max(0.1 * span, usual) and not are_spikes(values, worst)[0])
 
 
 def _is_patterned(residuals: Residuals, rss: float, dof: int) -> bool:
