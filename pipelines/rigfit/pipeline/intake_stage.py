@@ -10,26 +10,19 @@ import polars as pl
 
 from rigfit.intake.results import FILE, SERIES, Intake, Source, Verdict
 from rigfit.pipeline.fit_batch import group_key, keyed_rows
+from rigfit.pipeline.intake_batch import take_in_batch
 from rigfit.pipeline.ledger import Job
 from rigfit.pipeline.receipt import software
 from rigfit.pipeline.scan import unreadable
 from rigfit.pipeline.session import Session
 from rigfit.pipeline.workers import batched
 from rigfit.problems import Problem, RigfitError
-from rigfit.studies.catalog import Catalog
 from rigfit.warehouse import files, measurements, originals, series
 from rigfit.warehouse.files import FileRecord
 from rigfit.warehouse.series import Cause
 
 BATCH_FILES = 400
 BATCH_BYTES = 16 << 20
-
-
-def take_in_batch(catalog: Catalog, sources: list[Source]) -> Intake:
-    """The unit of work that goes to a worker, which alone needs pandera and the reader."""
-    from rigfit.intake.batch import take_in
-
-    return take_in(sources, catalog)
 
 
 def take_in_jobs(session: Session, jobs: Sequence[Job]) -> None:

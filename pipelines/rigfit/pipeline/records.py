@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from rigfit.fitting.results import Fit, Points
 from rigfit.pipeline.workers import batched
-from rigfit.warehouse.fields import FIELDS
-from rigfit.warehouse.schema import COEFFICIENT_COLUMNS, FIT_COLUMNS
+from rigfit.warehouse.fields import COEFFICIENT_COLUMNS, FIELDS, FIT_COLUMNS
 
 _POINTS_IN_A_FRAME = 2_000_000
 _TYPES: dict[str, Any] = {

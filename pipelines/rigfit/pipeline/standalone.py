@@ -16,7 +16,7 @@ from rigfit.pipeline.fit_batch import FitBatch, SeriesHead, fit_batch, group_key
 from rigfit.pipeline.records import FitRecords, fit_records
 from rigfit.problems import Problem
 from rigfit.studies.catalog import Catalog
-from rigfit.warehouse.schema import CURVE_COLUMNS, FIT_COLUMNS, FIT_IDENTITY, RESIDUAL_COLUMNS
+from rigfit.warehouse.fields import CURVE_COLUMNS, FIT_COLUMNS, FIT_IDENTITY, RESIDUAL_COLUMNS
 
 
 @dataclass(frozen=True)

@@ -100,3 +100,14 @@ FIELDS: dict[str, tuple[str, str]] = {
     "group_key": ("BIGINT", "Internal key of the series that are fitted together"),
     "fit_key": ("BIGINT", "Internal key of a fit"),
 }
+
+FIT_COLUMNS = (
+    "fit_id study series model status flags message n dof rss rmse r_squared log_likelihood aicc is_best"
+    " formula x_name y_name window_low window_high study_sha256"
+)
+COEFFICIENT_COLUMNS = (
+    "fit_id study series model name value std_error ci_low ci_high unit kind fit_status fit_flags"
+)
+CURVE_COLUMNS = "curve survival x y ci_low ci_high pi_low pi_high x_name y_name"
+RESIDUAL_COLUMNS = "path line x observed fitted residual fit_residual used outlier censored"
+FIT_IDENTITY = "fit_id study series model"

@@ -2,19 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from rigfit.warehouse.fields import FIELDS
+from rigfit.warehouse.fields import (
+    COEFFICIENT_COLUMNS,
+    CURVE_COLUMNS,
+    FIELDS,
+    FIT_COLUMNS,
+    FIT_IDENTITY,
+    RESIDUAL_COLUMNS,
+)
 from rigfit.warehouse.sql import Connection, comment_statements, execute_all, quote_name
-
-FIT_COLUMNS = (
-    "fit_id study series model status flags message n dof rss rmse r_squared log_likelihood aicc is_best"
-    " formula x_name y_name window_low window_high study_sha256"
-)
-COEFFICIENT_COLUMNS = (
-    "fit_id study series model name value std_error ci_low ci_high unit kind fit_status fit_flags"
-)
-CURVE_COLUMNS = "curve survival x y ci_low ci_high pi_low pi_high x_name y_name"
-RESIDUAL_COLUMNS = "path line x observed fitted residual fit_residual used outlier censored"
-FIT_IDENTITY = "fit_id study series model"
 
 _FILE_STATUS = {"status": "accepted, rejected or duplicate"}
 _PROBLEM_MESSAGE = {"message": "What is wrong, and what to type instead"}

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -50,12 +51,17 @@ def flattened(value: Any) -> Any:
 
 
 def _inert(value: Any) -> Any:
-    """An apostrophe leads text that a spreadsheet would run."""
     value = flattened(value)
-    if not isinstance(value, str) or _PLAIN_NUMBER.fullmatch(value):
-        return value
-    value = _FORMULA_INSIDE.sub("'", value)
-    return f"'{value}" if _FORMULA_START.match(value) else value
+    return _inert_text(value) if isinstance(value, str) else value
+
+
+@lru_cache(maxsize=1024)
+def _inert_text(text: str) -> str:
+    """An apostrophe leads text that a spreadsheet would run."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return text
+    text = _FORMULA_INSIDE.sub("'", text)
+    return f"'{text}" if _FORMULA_START.match(text) else text
 
 
 def write_csv(result: Connection, path: Path) -> None:
