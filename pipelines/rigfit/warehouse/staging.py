@@ -27,6 +27,22 @@ _LIMITS = (
 _INSERT_ROWS = 500_000
 
 
+class _Loan:
+    """A frame's rows for one statement. DuckDB holds on to what it was given until the transaction ends."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._table = frame.to_arrow()
+
+    def __arrow_c_schema__(self) -> object:
+        return self._table.schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._table.__arrow_c_stream__(requested_schema)
+
+    def end(self) -> None:
+        del self._table
+
+
 class Staging:
     """One transaction on a private copy. The caller holds the workspace's lock."""
 
@@ -76,12 +92,14 @@ class Staging:
 
     @contextmanager
     def _as_tables(self, frames: dict[str, pl.DataFrame]) -> Iterator[None]:
-        for name, frame in frames.items():
-            self.connection.register(name, frame.to_arrow())
+        loans = {name: _Loan(frame) for name, frame in frames.items()}
+        for name, loan in loans.items():
+            self.connection.register(name, loan)
         # After an error the whole copy is discarded, so there is nothing to undo.
         yield
-        for name in frames:
+        for name, loan in loans.items():
             self.connection.unregister(name)
+            loan.end()
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         for part in frame.iter_slices(_INSERT_ROWS):
