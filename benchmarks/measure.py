@@ -17,6 +17,7 @@ from benchmarks.workloads import add_curves
 
 # Both sides start as installed programs do, from cached bytecode.
 _ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+_RUN_SECONDS = 10
 
 
 @dataclass(frozen=True, order=True)
@@ -70,9 +71,10 @@ def drop_to_coefficient(root: Path, drops: int) -> list[float]:
             _wait_for_series(root, 1)
             for number in range(1, drops + 1):
                 # Lets the last run end, and drops at another phase of the sensor's tick.
-                time.sleep(10 + number)
+                time.sleep(_RUN_SECONDS + number)
                 add_curves(root, range(number, number + 1))
                 waits.append(_wait_for_series(root, number + 1))
+            time.sleep(_RUN_SECONDS)
         finally:
             server.terminate()
     return waits

@@ -62,28 +62,26 @@ def _compute(block: Block) -> None:
     computed = [
         name for name in study.columns if block.needs.recipes[name] and name not in study.series_level_columns
     ]
-    done: set[str] = set()
-
-    def visit(name: str) -> None:
-        """Inputs first, so that a column's first formula is tried before its second."""
-        done.add(name)
-        for inputs in block.needs.recipes[name]:
-            for source in inputs:
-                if source in computed and source not in done:
-                    visit(source)
-        for node in _formulas(block, name):
-            if name not in block.values or np.isnan(block.values[name]).any():
-                values = tidy(_value_of(block, node), study.columns[name], converted=True)
-                block.fill(name, values if len(values) == block.size else block.everywhere(values[0]))
-
     # A second round serves columns that are computed from each other.
     for _ in range(
         1 + any(name in block.needs.sources(sum(block.needs.recipes[name], ())) for name in computed)
     ):
-        done.clear()
-        for name in computed:
-            if name not in done:
-                visit(name)
+        waiting = list(computed)
+        while waiting:
+            _compute_column(block, waiting[0], waiting)
+
+
+def _compute_column(block: Block, name: str, waiting: list[str]) -> None:
+    """Inputs first, so that a column's first formula is tried before its second."""
+    waiting.remove(name)
+    for inputs in block.needs.recipes[name]:
+        for source in inputs:
+            if source in waiting:
+                _compute_column(block, source, waiting)
+    for node in _formulas(block, name):
+        if name not in block.values or np.isnan(block.values[name]).any():
+            values = tidy(_value_of(block, node), block.study.columns[name], converted=True)
+            block.fill(name, values if len(values) == block.size else block.everywhere(values[0]))
 
 
 def _compare_with_parts(block: Block, name: str, given: dict[str, Floats]) -> None:

@@ -58,12 +58,14 @@ def spikes(values: Floats, noise: float, least_share: float = 0.02) -> Mask:
     """Single readings far from both neighbours, where the signal on either side is calm."""
     found = np.zeros(len(values), dtype=bool)
     if len(values) >= 8:
-        steps = values[1:] - values[:-1]
-        sizes = np.abs(steps)
-        calm = np.maximum(sizes[:-3], sizes[3:])
-        leap = np.minimum(sizes[1:-2], sizes[2:-1])
         least = max(10 * noise, least_share * quantile(np.abs(values - values[0]), 0.98))
-        found[2:-2] = (steps[1:-2] * steps[2:-1] < 0) & (leap > 5 * calm + least)
+        steps = values[1:] - values[:-1]
+        # Few rows leap at all, so only those are looked at closely.
+        leaps = np.abs(steps) > least
+        rows = np.flatnonzero(leaps[1:-2] & leaps[2:-1]) + 2
+        before, into, out, after = (steps[rows + offset] for offset in (-2, -1, 0, 1))
+        calm = np.maximum(np.abs(before), np.abs(after))
+        found[rows] = (into * out < 0) & (np.minimum(np.abs(into), np.abs(out)) > 5 * calm + least)
     return found
 
 
