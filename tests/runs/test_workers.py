@@ -2,6 +2,7 @@
 
 import os
 import threading
+from contextlib import closing
 
 import distributed
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 from rigfit import RigfitError
 from rigfit.orchestration.launch import run_workspace
 from rigfit.pipeline.options import RunOptions
-from rigfit.pipeline.workers import batched
+from rigfit.pipeline.workers import Workers, batched
 from rigfit.progress import Progress
 from support.lab import Lab
 from support.springs import BAD_TABLE, DEFINITION, FOLDER, STUDY, spring_table, stiffnesses
@@ -86,3 +87,11 @@ def test_batches_keep_order_and_limits():
     batches = list(batched(weights, int, weight=100, count=3))
     assert [item for batch in batches for item in batch] == weights
     assert all(len(batch) == 1 or (len(batch) <= 3 and sum(batch) <= 100) for batch in batches)
+
+
+@pytest.mark.parametrize(("items", "sizes"), [(30, [15, 15]), (1000, [250] * 4), (1, [1]), (0, [])])
+def test_two_workers_get_equal_shares(items, sizes):
+    with closing(Workers(RunOptions(jobs=2))) as workers:
+        workers.scale_to(items)
+        size = workers.even_share(items, most=400)
+    assert [len(batch) for batch in batched(range(items), bool, 10_000, size)] == sizes

@@ -39,7 +39,8 @@ def _batches(session: Session, stale: Sequence[StaleSeries]) -> Iterator[FitBatc
     records = {record.file_key: record for record in session.ledger.records.values()}
     for study_id, of_study in groupby(stale, key=lambda found: found.study):
         groups = [list(group) for _, group in groupby(of_study, key=lambda found: found.group_key)]
-        for batch in batched(groups, lambda group: sum(s.rows for s in group), BATCH_ROWS, BATCH_GROUPS):
+        size = session.workers.even_share(len(groups), BATCH_GROUPS)
+        for batch in batched(groups, lambda group: sum(s.rows for s in group), BATCH_ROWS, size):
             yield _load(session, session.catalog[study_id], [s for group in batch for s in group], records)
 
 

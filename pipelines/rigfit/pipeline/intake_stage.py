@@ -29,7 +29,8 @@ def take_in_jobs(session: Session, jobs: Sequence[Job]) -> None:
     sent: deque[tuple[list[Job], list[Source]]] = deque()
 
     def read_batches() -> Iterator[list[Source]]:
-        for batch in batched(jobs, lambda job: (job.found and job.found.size) or 0, BATCH_BYTES, BATCH_FILES):
+        size = session.workers.even_share(len(jobs), BATCH_FILES)
+        for batch in batched(jobs, lambda job: (job.found and job.found.size) or 0, BATCH_BYTES, size):
             readable, sources = _read(session, batch)
             session.progress.advance(len(batch) - len(readable))
             if readable:

@@ -1,5 +1,6 @@
 """Where batches are worked on: in this process, or in others. The batches and their code are the same."""
 
+import math
 import multiprocessing
 import os
 import signal
@@ -61,6 +62,12 @@ class Workers:
             self._executor = ProcessPoolExecutor(self._count, context, _prepare_process)
             for _ in range(self._count):
                 self._executor.submit(_import_stages)
+
+    def even_share(self, items: int, most: int) -> int:
+        """A batch size, up to `most`, that keeps every worker busy to the end."""
+        workers = max(self._count, 1)
+        batches = workers * math.ceil(items / (workers * most))
+        return math.ceil(items / max(batches, 1))
 
     def map(
         self, work: Callable[[Catalog, Item], Result], catalog: Catalog, batches: Iterable[Item]
