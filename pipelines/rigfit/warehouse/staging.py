@@ -1,6 +1,5 @@
 """The copy of the warehouse that a run builds aside."""
 
-import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,11 +18,9 @@ STORAGE_ERRORS = (duckdb.OperationalError, duckdb.FatalException)
 
 # The default storage format opens in no DuckDB before 2.0.
 _STORAGE = "STORAGE_VERSION 'v1.4.0'"
-# Beyond this DuckDB writes to the disk, so a run's memory does not follow the archive's size.
-_LIMITS = (
-    f"SET memory_limit = '256MB'; SET threads = {min(os.cpu_count() or 1, 4)};"
-    " SET write_buffer_row_group_count = 1"
-)
+# Beyond the limit DuckDB writes to the disk, so a run's memory does not follow the archive's size.
+# With several threads, the checkpoint writes the new rows a second time: slower, and a larger file.
+_LIMITS = "SET memory_limit = '256MB'; SET threads = 1; SET write_buffer_row_group_count = 1"
 _INSERT_ROWS = 500_000
 
 
