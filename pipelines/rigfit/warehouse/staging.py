@@ -19,7 +19,7 @@ STORAGE_ERRORS = (duckdb.OperationalError, duckdb.FatalException)
 # The default storage format opens in no DuckDB before 2.0.
 _STORAGE = "STORAGE_VERSION 'v1.4.0'"
 # Beyond the limit DuckDB writes to the disk, so a run's memory does not follow the archive's size.
-# With several threads, the checkpoint writes the new rows a second time: slower, and a larger file.
+# With several threads, the checkpoint writes the new rows a second time, which swells the file.
 _LIMITS = "SET memory_limit = '256MB'; SET threads = 1; SET write_buffer_row_group_count = 1"
 _INSERT_ROWS = 500_000
 
