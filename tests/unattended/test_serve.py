@@ -61,6 +61,11 @@ LAST_CHECK = """{
         status evaluation { description }
     }
 }"""
+PRUNED = """{
+    runsOrError(filter: {pipelineName: "prune_run_records", statuses: [SUCCESS]}) {
+        ... on Runs { results { runId } }
+    }
+}"""
 
 
 def test_a_dropped_file_is_published_and_the_schedule_writes_its_table(lab):
@@ -107,3 +112,5 @@ def test_a_dropped_file_is_published_and_the_schedule_writes_its_table(lab):
         assert lab.value("SELECT max(fits_made) FROM runs WHERE trigger = 'schedule'") == 1
         assert lab.value("SELECT count(*) FROM coefficient_history") == 1
         eventually((lab.workspace.report / "index.html").exists)
+        # The two scheduled jobs run in either order, and the log of both must be quiet.
+        eventually(lambda: graphql(port, PRUNED)["runsOrError"]["results"])

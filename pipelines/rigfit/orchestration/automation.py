@@ -9,7 +9,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from rigfit.orchestration.assets import RAW_FILES, UNSORTED_FILES, WAREHOUSE, group_name
+from rigfit.orchestration.assets import RAW_FILES, UNSORTED_FILES, WAREHOUSE, console_at, group_name
 from rigfit.orchestration.outputs import REPORT
 from rigfit.pipeline.sightings import signature
 from rigfit.pipeline.watch import LOOSE, family_fingerprints
@@ -96,7 +96,7 @@ def pruning_job(days: float) -> dg.JobDefinition:
     def delete_old_runs(context: dg.OpExecutionContext) -> None:
         context.log.info(f"Deleted the records of {prune_runs(context.instance, days)} runs.")
 
-    @dg.job
+    @dg.job(config=console_at("WARNING"))
     def prune_run_records() -> None:
         """Deletes Dagster's records of old runs. The warehouse's own history is never pruned."""
         delete_old_runs()
